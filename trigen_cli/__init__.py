@@ -1,0 +1,1 @@
+"""Design, operate and cost plants that make electricity, heat and cooling."""

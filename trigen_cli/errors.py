@@ -1,0 +1,40 @@
+"""Failures that a user can act on. Each carries the exit status of the command line."""
+
+
+class TrigenError(Exception):
+    """One or more problems, each a full sentence that says where it is and what to do."""
+
+    exit_code = 2
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class InputError(TrigenError):
+    """A file or an option is wrong."""
+
+
+class OutputError(TrigenError):
+    """A report cannot be written."""
+
+
+class InfeasibleError(TrigenError):
+    """No operation meets the demands within the limits."""
+
+    exit_code = 3
+
+
+class UnboundedError(TrigenError):
+    """The plant can earn without limit."""
+
+    exit_code = 3
+
+
+class SolverError(TrigenError):
+    """The solver failed, or stopped with no solution."""
+
+    exit_code = 4
