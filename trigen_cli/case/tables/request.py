@@ -1,0 +1,61 @@
+"""What is asked of the table reader, and what it answers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from trigen_cli.arrays import Floats, Stamps
+
+# Read into kW, kWh held, money per kWh, kW/m2, degrees Celsius, kg/s, and a bare number.
+Quantity = Literal["power", "energy", "price", "irradiance", "temperature", "mass_flow", "plain"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keys beside `file` in a case. Each settles something that a file can leave open."""
+
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    stamps: Literal["start", "end"] | None = None
+    timezone: str | None = None
+    fill: Literal["interpolate", "previous", "zero"] | None = None
+    duplicates: Literal["first", "last", "mean"] | None = None
+
+
+@dataclass(frozen=True)
+class ColumnRequest:
+    file: Path
+    column: str
+    quantity: Quantity
+    sheet: str | None = None
+    unit: str | None = None
+    scale: float = 1.0
+    options: ReadOptions = ReadOptions()
+    asked_at: str = ""  # such as "case.yaml:12: demands.heat"
+
+    @property
+    def prefix(self) -> str:
+        return f"{self.asked_at}: " if self.asked_at else ""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one column was read, for the user to check."""
+
+    file: str
+    column: str
+    unit: str | None
+    description: str
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The requested columns, in their order, on one run of periods."""
+
+    values: tuple[Floats, ...]
+    hours: Floats | None  # None where neither timestamps nor the case give a step
+    starts: Stamps | None  # on the local wall clock, so they may repeat or skip at a clock change
+    year_known: bool  # False where the year in `starts` is a placeholder, and weekdays mean nothing
+    readings: tuple[Reading, ...]
+    warnings: tuple[str, ...]
