@@ -1,0 +1,106 @@
+"""Checks on one device or link, where its keys depend on each other."""
+
+from trigen_cli.case.document import KeyPath
+from trigen_cli.case.presets import carriers_of, rated_output
+from trigen_cli.case.problems import Problems, suggest
+from trigen_cli.case.schema.base import EFFICIENCY
+from trigen_cli.case.schema.devices import Chp, Converter, Equipment, Link, Machine, Pvt, SizeChoice, Storage
+from trigen_cli.case.schema.studies import Economics
+
+
+def check_equipment(keys: KeyPath, device: Equipment, economics: Economics, problems: Problems) -> None:
+    _check_size(keys, device, economics, problems)
+    if isinstance(device, Machine):
+        _check_switching(keys, device, problems)
+    if isinstance(device, Converter):
+        _check_converter(keys, device, problems)
+    elif len(set(carriers_of(device).values())) < len(carriers_of(device)):
+        problems.add(keys, "uses one carrier in two roles. Rename one, or use type: converter.")
+    if isinstance(device, Chp | Pvt):
+        electric, thermal = device.electric_efficiency.array, device.thermal_efficiency.array
+        if len(electric) == len(thermal) > 0 and (electric + thermal).max() > EFFICIENCY.high:
+            problems.add(keys, "gives far more energy than it takes. Lower one of its efficiencies.")
+    if isinstance(device, Storage):
+        _check_storage(keys, device, problems)
+    if isinstance(device, Link):
+        _check_link(keys, device, problems)
+    elif device.investment and device.investment.per_km:
+        problems.add((*keys, "investment", "per_km"), "is for links. Use fixed.")
+
+
+def _largest(device: Equipment) -> float | None:
+    """The most that one unit can hold or give; None if there is no limit."""
+    if not isinstance(device.capacity, SizeChoice):
+        return device.capacity
+    return None if device.capacity.max is None else device.capacity.existing + device.capacity.max
+
+
+def _check_size(keys: KeyPath, device: Equipment, economics: Economics, problems: Problems) -> None:
+    price, capacity = device.investment, device.capacity
+    if price is not None and not problems.lost("economics"):
+        by_rate = economics.discount_rate is not None and (device.lifetime or economics.lifetime)
+        if economics.amortization_factor is None and not by_rate:
+            problems.add(
+                (*keys, "investment"),
+                "needs economics.amortization_factor, or economics.discount_rate with lifetime.",
+            )
+    if device.lifetime and economics.discount_rate is None and not problems.lost("economics"):
+        problems.add((*keys, "lifetime"), "needs economics.discount_rate.")
+    is_lumpy = price is not None and bool(price.fixed or price.per_km or price.points)
+    is_stepped = isinstance(capacity, SizeChoice) and bool(capacity.min)
+    if (is_lumpy or is_stepped) and _largest(device) is None:
+        problems.add(
+            (*keys, "capacity"),
+            "needs a max, as the choice to build it or not is bounded by it. Write capacity: {max: ...}.",
+        )
+
+
+def _check_switching(keys: KeyPath, device: Machine, problems: Problems) -> None:
+    if device.is_switched and _largest(device) is None:
+        problems.add(keys, "is switched on and off, which needs a capacity, or a range with a max.")
+    if device.part_load and device.min_load is not None and device.min_load < device.part_load[0].load:
+        problems.add((*keys, "min_load"), "is below the lowest point of part_load. Add a point, or raise it.")
+    if device.is_switched and not (device.min_load or device.part_load):
+        problems.warn(keys, "has no min_load, so it may count as running at zero output and never stop.")
+    if (device.initial_units or 0) > device.units:
+        problems.add((*keys, "initial_units"), f"is more than its {device.units} unit(s). Lower it.")
+    if device.initial_hours is not None and device.initial_units is None:
+        problems.add((*keys, "initial_hours"), "needs initial_units.")
+
+
+def _check_converter(keys: KeyPath, device: Converter, problems: Problems) -> None:
+    rated = rated_output(device)
+    if rated is None and device.rated is not None:
+        remedy = suggest(device.rated, device.outputs)
+        problems.add((*keys, "rated"), f"is {device.rated}, which is not among its outputs. {remedy}")
+    elif rated is None:
+        problems.add((*keys, "outputs"), "has no coefficient of 1. Name the rated output with `rated`.")
+    elif (device.outputs[rated].array <= 0).any() or any(
+        (point.outputs or {}).get(rated) == 0 for point in device.part_load
+    ):
+        problems.add((*keys, "outputs", rated), "is rated, so it must be above 0. To stop it, use availability.")
+    for point in device.part_load:
+        for side in ("inputs", "outputs"):
+            for carrier in sorted((getattr(point, side) or {}).keys() - getattr(device, side).keys()):
+                remedy = suggest(carrier, getattr(device, side))
+                problems.add((*keys, "part_load"), f"names {carrier}, which is not among its {side}. {remedy}")
+
+
+def _check_storage(keys: KeyPath, device: Storage, problems: Problems) -> None:
+    largest = _largest(device)
+    for key in ("initial", "final"):
+        content = getattr(device, key)
+        if content is not None and largest is not None and content > largest * device.units:
+            problems.add((*keys, key), f"is {content:g} kWh, more than the store holds. Lower it.")
+    if device.c_rate and device.capacity is None and device.investment is None:
+        problems.add((*keys, "c_rate"), "needs a capacity.")
+    if device.loss_per_hour and (device.loss_per_hour.array >= 1).any():
+        problems.add((*keys, "loss_per_hour"), "loses everything. It is a fraction: for 1 %, write 0.01.")
+
+
+def _check_link(keys: KeyPath, link: Link, problems: Problems) -> None:
+    if link.length_km is None and (link.loss_per_km or (link.investment and link.investment.per_km)):
+        problems.add(keys, "has a figure per km. Add length_km.")
+    loss = link.loss.array.max(initial=0) if link.loss else 0
+    if loss + link.loss_per_km * (link.length_km or 0) >= 1:
+        problems.add(keys, "loses everything that it carries. Losses are fractions: for 1 %, write 0.01.")

@@ -1,0 +1,137 @@
+"""What every section of a case has in common, and the kinds of number that it may hold."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, model_validator
+
+LARGEST_NUMBER = 1e15  # solvers read anything near 1e20 as infinite
+
+
+@dataclass(frozen=True)
+class UnknownKey:
+    """Stands in for the value of an unknown key, so that its error can name the keys that exist."""
+
+    section: type["Section"]
+
+
+class Section(BaseModel):
+    """A mapping with fixed keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    noun: ClassVar[str] = "this section"
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_unknown_keys(cls, data: Any) -> Any:
+        if data is None:
+            return {}
+        if not isinstance(data, dict):
+            return data
+        known = cls.known_keys()
+        return {
+            key: value if key in known else UnknownKey(cls)
+            for key, value in data.items()
+            if value is not None or key not in known
+        }
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers that a key accepts."""
+
+    low: float = -LARGEST_NUMBER
+    high: float = LARGEST_NUMBER
+    above_low: bool = False
+    is_fraction: bool = False
+
+    def holds(self, number: Any) -> Any:
+        return ((number > self.low) if self.above_low else (number >= self.low)) & (number <= self.high)
+
+    def complaint(self, number: float) -> str:
+        if number > self.high:
+            hint = ""
+            if self.is_fraction and number <= 100 * self.high:
+                hint = f" It is a fraction: write {number / 100:g} or {number:g}%."
+            return f"must be at most {self.high:g}, not {number:g}.{hint}"
+        return f"must be {'above' if self.above_low else 'at least'} {self.low:g}, not {number:g}."
+
+    def parse(self, given: Any) -> float:
+        number = as_number(given)
+        if number is None:
+            raise ValueError(f"must be a number, not {show(given)}.")
+        if not self.holds(number):
+            raise ValueError(self.complaint(number))
+        return number
+
+
+def as_number(given: Any) -> float | None:
+    """The number that a YAML scalar means, with `85%` as 0.85; None if it is no number."""
+    if isinstance(given, bool) or not isinstance(given, int | float | str):
+        return None
+    scale = 1.0
+    if isinstance(given, str):
+        given = given.strip()
+        if re.fullmatch(r"[-+]?\d+(,\d+)+\s*%?", given):
+            raise ValueError(
+                f"is {given}, with a comma. Write decimals with a point, and no thousands separator."
+            )
+        if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*%?", given):
+            return None
+        if given.endswith("%"):
+            given, scale = given[:-1], 100.0
+    try:
+        number = float(given) / scale
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise ValueError("must be a finite number. For no limit, leave the key out.")
+    return number
+
+
+def show(given: Any) -> str:
+    if given is None:
+        return "empty"
+    if isinstance(given, dict | list):
+        return "a mapping" if isinstance(given, dict) else "a list"
+    return str(given).lower() if isinstance(given, bool) else f'"{str(given)[:60]}"'
+
+
+def as_list(given: Any) -> Any:
+    return given if isinstance(given, list) else [given]
+
+
+def _as_name(given: Any) -> Any:
+    if isinstance(given, int | float) and not isinstance(given, bool):
+        return str(given)
+    if isinstance(given, str) and not given.strip():
+        raise ValueError("is empty. Give a name.")
+    return given
+
+
+def _number(accepted: Range) -> PlainValidator:
+    return PlainValidator(accepted.parse, json_schema_input_type=float | str)
+
+
+NON_NEGATIVE = Range(low=0)
+POSITIVE = Range(low=0, above_low=True)
+SHARE = Range(low=0, high=1, is_fraction=True)
+POSITIVE_SHARE = Range(low=0, high=1, above_low=True, is_fraction=True)
+# Above 1, because a condensing boiler passes it on the lower heating value.
+EFFICIENCY = Range(low=0, high=1.2, above_low=True, is_fraction=True)
+
+Number = Annotated[float, _number(Range())]
+NonNegative = Annotated[float, _number(NON_NEGATIVE)]
+Positive = Annotated[float, _number(POSITIVE)]
+Share = Annotated[float, _number(SHARE)]
+PositiveShare = Annotated[float, _number(POSITIVE_SHARE)]
+Efficiency = Annotated[float, _number(EFFICIENCY)]
+YearlyRate = Annotated[float, _number(Range(low=-0.99, high=1, is_fraction=True))]
+Name = Annotated[str, BeforeValidator(_as_name)]
+Names = Annotated[list[Name], BeforeValidator(as_list, json_schema_input_type=list[str] | str)]

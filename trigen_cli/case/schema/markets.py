@@ -1,0 +1,148 @@
+"""Carriers, their prices and their tariffs."""
+
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from trigen_cli.case.schema.base import Name, NonNegative, Number, Positive, Section, Share, YearlyRate
+from trigen_cli.case.schema.time import Months, When
+from trigen_cli.case.schema.values import FactorValue, PowerValue, PriceValue, TemperatureValue
+
+
+class Temperatures(Section):
+    """Temperatures in °C, from which the exergy factor follows."""
+
+    noun = "temperature_c"
+    supply: TemperatureValue = Field(description="Supply temperature.")
+    return_: TemperatureValue = Field(alias="return", description="Return temperature.")
+    ambient: TemperatureValue = Field(description="Temperature of the surroundings.")
+
+
+class Carrier(Section):
+    """Properties of a carrier. A carrier needs no entry to be used."""
+
+    noun = "a carrier"
+    dump_cost: PriceValue | None = Field(None, description="Per kWh dumped. Without it, none may be dumped.")
+    shared: bool = Field(False, description="One bus for all sites.")
+    exergy_factor: FactorValue | None = Field(None, description="kWh of exergy per kWh; 1 for electricity.")
+    temperature_c: Temperatures | None = Field(None, description="In place of `exergy_factor`.")
+
+    @model_validator(mode="after")
+    def _one_exergy_rule(self) -> "Carrier":
+        if self.exergy_factor and self.temperature_c:
+            raise ValueError("has both exergy_factor and temperature_c. Keep one.")
+        return self
+
+
+class Prices(Section):
+    """A carrier's market. It applies at every bus of that carrier."""
+
+    noun = "a carrier's prices"
+    buy: PriceValue | None = Field(None, description="Per kWh bought.")
+    sell: PriceValue | None = Field(None, description="Per kWh sold, as a positive number.")
+    max_buy: PowerValue | None = Field(None, description="Highest purchase, in kW.")
+    max_sell: PowerValue | None = Field(None, description="Highest sale, in kW.")
+    co2: FactorValue | None = Field(None, description="kg of CO2 per kWh bought.")
+    co2_credit: FactorValue | None = Field(None, description="kg of CO2 credited per kWh sold.")
+
+
+class Tier(Section):
+    """A rate for the part of a month's quantity that lies above the tier before."""
+
+    noun = "a tier"
+    up_to: Positive | None = Field(None, description="Upper end, in kWh or kW. The last tier has none.")
+    rate: Number = Field(description="Per kWh, or per kW and month.")
+
+
+def _check_tiers(tiers: list[Tier]) -> list[Tier]:
+    limits = [tier.up_to for tier in tiers[:-1] if tier.up_to is not None]
+    if not tiers or len(limits) != len(tiers) - 1 or tiers[-1].up_to is not None:
+        raise ValueError("needs up_to on every tier but the last, and none on the last.")
+    if any(low >= high for low, high in pairwise(limits)):
+        raise ValueError("must be in rising order of up_to.")
+    return tiers
+
+
+Tiers = Annotated[list[Tier], AfterValidator(_check_tiers)]
+
+
+class EnergyBand(When):
+    """A time-of-use band. The first that matches a period's start wins."""
+
+    noun = "an energy band"
+    name: Name | None = Field(None, description="Label in the bill.")
+    rate: Number | None = Field(None, description="Per kWh bought.")
+    tiers: Tiers | None = Field(None, description="In place of `rate`: by the month's kWh in this band.")
+    sell_rate: Number | None = Field(None, description="Per kWh sold.")
+
+    @model_validator(mode="after")
+    def _one_price(self) -> "EnergyBand":
+        if self.rate is not None and self.tiers:
+            raise ValueError("has both rate and tiers. Keep one.")
+        if self.rate is None and not self.tiers and self.sell_rate is None:
+            raise ValueError("has no price. Add rate, tiers or sell_rate.")
+        return self
+
+
+class Ratchet(Section):
+    """Bills at least a share of the peak of other months. A horizon of twelve months wraps round."""
+
+    noun = "a ratchet"
+    share: Share = Field(description="Share of that peak.")
+    lookback: int | None = Field(None, ge=1, description="How many earlier months count. Default: 11.")
+    months: Months | None = Field(None, description="Only these months of the year set the ratchet.")
+
+
+class DemandCharge(When):
+    """A charge on the month's highest purchase inside its window."""
+
+    noun = "a demand charge"
+    name: Name | None = Field(None, description="Label in the bill.")
+    rate: NonNegative | None = Field(None, description="Per kW and month.")
+    tiers: Tiers | None = Field(None, description="In place of `rate`: by the billed kW.")
+    contracted: NonNegative = Field(0.0, description="kW that are billed even if the peak is lower.")
+    overrun_rate: NonNegative | None = Field(None, description="Replaces `rate` above `contracted`.")
+    ratchet: Ratchet | None = Field(None, description="A floor that other months' peaks set.")
+
+    @model_validator(mode="after")
+    def _one_price(self) -> "DemandCharge":
+        if (self.rate is None) == (self.tiers is None):
+            raise ValueError("needs either rate or tiers.")
+        if any(tier.rate < 0 for tier in self.tiers or []):
+            raise ValueError("has a negative tier. Demand rates must be at least 0.")
+        if self.overrun_rate is not None and (self.tiers or not self.contracted):
+            raise ValueError("has overrun_rate, which needs rate and contracted.")
+        return self
+
+
+class Escalation(Section):
+    """Yearly growth, for investment studies. Year 1 has the rates as given."""
+
+    noun = "escalation"
+    energy: YearlyRate = Field(0.0, description="Of the carrier's purchase and sale prices.")
+    demand: YearlyRate = Field(0.0, description="Of demand charges.")
+    fixed: YearlyRate = Field(0.0, description="Of fixed and minimum charges.")
+
+
+class Tariff(Section):
+    """Charges on top of `prices`. Each bus of the carrier is one meter."""
+
+    noun = "a tariff"
+    energy: list[EnergyBand] = Field([], description="Time-of-use bands.")
+    demand: list[DemandCharge] = Field([], description="Demand charges; all that match are paid.")
+    fixed_per_month: NonNegative = Field(0.0, description="Paid in full for each month of the horizon.")
+    fixed_per_day: NonNegative = Field(0.0, description="Paid for each 24 hours of the horizon.")
+    minimum_per_month: NonNegative = Field(0.0, description="Least bill for a month, before sales.")
+    minimum_per_year: NonNegative = Field(0.0, description="Least bill for twelve months, before sales.")
+    net_metering: Literal["month", "year"] | None = Field(
+        None, description="Sales earn their period's purchase price, up to the kWh bought in that span."
+    )
+    escalation: Escalation = Field(default_factory=Escalation, description="Yearly growth.")  # type: ignore[arg-type]
+    urdb: Name | None = Field(None, description="A tariff of the Utility Rate Database, as a JSON file.")
+
+    @model_validator(mode="after")
+    def _net_metering_has_a_rate(self) -> "Tariff":
+        if self.net_metering and any(band.tiers for band in self.energy):
+            raise ValueError("has net_metering and energy tiers, so a sale has no one rate. Keep one.")
+        return self
