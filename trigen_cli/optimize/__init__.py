@@ -1,0 +1,1 @@
+"""Plant to program to operation: sizes, flows and bills."""

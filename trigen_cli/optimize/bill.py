@@ -1,0 +1,103 @@
+"""A meter's bill, worked out from the dispatch alone, as a check on the optimiser."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.plant.market import BillingMonth, Market, PeakCharge, Span
+
+Kind = Literal["energy", "demand", "fixed", "sales"]
+KINDS: tuple[Kind, ...] = ("energy", "demand", "fixed", "sales")
+
+
+@dataclass(frozen=True, eq=False)
+class BillLine:
+    month: str
+    kind: Kind
+    name: str
+    quantity: float | None  # kWh, or billed kW for a demand charge
+    money: float  # over the horizon; positive for sales too
+    span: Span  # the periods whose purchases, or sales, it belongs to
+
+
+@dataclass(frozen=True, eq=False)
+class Bill:
+    lines: tuple[BillLine, ...]
+    paid_per_kwh: Floats  # for each period, with the month's mean tiered rate
+    earned_per_kwh: Floats  # for each period, with net metering's credit
+
+    def sum(self, kind: Kind) -> float:
+        return float(sum(line.money for line in self.lines if line.kind == kind))
+
+    @property
+    def total(self) -> float:
+        return self.sum("energy") + self.sum("demand") + self.sum("fixed") - self.sum("sales")
+
+
+def work_out_bill(market: Market, buy: Floats, sell: Floats) -> Bill:
+    paid, earned = _paid_per_kwh(market, buy), _earned_per_kwh(market, buy, sell)
+    lines: list[BillLine] = []
+    for year in market.years:
+        charged = 0.0
+        for index in year:
+            month = market.months[index]
+            charges = _charges(month, buy, paid)
+            charged += sum(line.money for line in charges)
+            lines += charges
+            if market.max_sell.any():
+                sold, revenue = month.span.energy(sell), month.span.energy(sell * earned)
+                lines.append(BillLine(month.label, "sales", "sales", sold, revenue, month.span))
+        if market.minimum_per_year and charged < market.minimum_for(year):
+            top_up = market.minimum_for(year) - charged
+            lines.append(BillLine(month.label, "fixed", "top-up to yearly minimum", None, top_up, month.span))
+    return Bill(tuple(lines), paid, earned)
+
+
+def _charges(month: BillingMonth, buy: Floats, paid: Floats) -> list[BillLine]:
+    spent = buy * paid
+    lines = [
+        BillLine(month.label, "energy", name, span.energy(buy), span.energy(spent), span)
+        for name, span in month.bands
+    ]
+    for peak in month.peaks:
+        billed = _billed_kw(peak, buy)
+        lines.append(
+            BillLine(
+                month.label, "demand", peak.name, billed, month.count * peak.tiers.cost(billed), peak.span
+            )
+        )
+    if month.fixed:
+        lines.append(BillLine(month.label, "fixed", "fixed charge", None, month.fixed, month.span))
+    top_up = month.minimum - sum(line.money for line in lines)
+    if month.minimum and top_up > 0:
+        lines.append(BillLine(month.label, "fixed", "top-up to monthly minimum", None, top_up, month.span))
+    return lines
+
+
+def _billed_kw(peak: PeakCharge, buy: Floats) -> float:
+    floors = [peak.ratchet_share * buy[span.periods].max() for span in peak.ratchet_spans]
+    return float(max(buy[peak.span.periods].max(), peak.contracted, *floors))
+
+
+def _paid_per_kwh(market: Market, buy: Floats) -> Floats:
+    paid = market.buy_price.copy()
+    for month in market.months:
+        for band in month.tiered:
+            bought = band.span.energy(buy) / month.count
+            paid[band.span.periods] += band.tiers.cost(bought) / bought if bought > 0 else band.tiers.rates[0]
+    return paid
+
+
+def _earned_per_kwh(market: Market, buy: Floats, sell: Floats) -> Floats:
+    """Under net metering, the kWh bought are set against the sales that gain most from it."""
+    earned = market.sell_price.copy()
+    for span in market.netting_spans:
+        premium = np.maximum(market.buy_price - market.sell_price, 0)[span.periods]
+        order = np.argsort(-premium, kind="stable")
+        sold = (sell[span.periods] * span.hours)[order]
+        credited = np.clip(span.energy(buy) - (np.cumsum(sold) - sold), 0, sold)
+        share = np.divide(credited, sold, out=np.zeros(len(sold)), where=sold > 0)
+        earned[span.periods[order]] += share * premium[order]
+    return earned

@@ -1,0 +1,1 @@
+"""The case resolved to arrays: buses, converters, stores and markets. No presets from here on."""

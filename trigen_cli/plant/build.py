@@ -1,0 +1,285 @@
+"""Resolves a case to a plant."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.case.checks import qualified
+from trigen_cli.case.loader import Case
+from trigen_cli.case.presets import carrier_rank, recipe_of, solar_yield
+from trigen_cli.case.schema import devices as given
+from trigen_cli.case.schema.markets import Carrier, Prices, Tariff
+from trigen_cli.case.schema.studies import Economics
+from trigen_cli.case.schema.studies import EfficiencyRule as GivenRule
+from trigen_cli.case.schema.values import Value
+from trigen_cli.errors import InputError
+from trigen_cli.plant.parts import Bus, Converter, Demand, EfficiencyRule, LoadPoint, Plant, Store, Switching
+from trigen_cli.plant.sizes import Device, PriceCurve, SizeRange
+from trigen_cli.plant.tariffs import Months, build_market, has_monthly_charges
+
+KELVIN = 273.15
+WAY_BACK = " (back)"
+
+
+def build_plant(case: Case, year: int = 1) -> Plant:
+    """The case's plant, at the prices of a year of operation counted from 1."""
+    if not case.spec.has_plant:
+        raise InputError(f"{case.path} describes no plant. Add demands and devices.")
+    assembly = _Assembly(case)
+    for site_name, site in case.spec.all_sites.items():
+        for name in sorted(site.devices):
+            assembly.add_device(site_name, name, site.devices[name])
+    for name in sorted(case.spec.links):
+        assembly.add_link(name, case.spec.links[name])
+    plant = assembly.plant(year)
+    rules = case.spec.rules
+    return replace(
+        plant,
+        efficiency_rule=_efficiency_rule(rules.equivalent_electrical_efficiency, plant),
+        co2_cap=rules.co2_cap,
+        typical_days=case.spec.time.typical_days,
+    )
+
+
+def build_baseline(case: Case, year: int = 1) -> Plant:
+    """The supply that an investment would replace. It has a bus only for the carriers that it touches."""
+    assembly = _Assembly(case)
+    for name, device in sorted(case.spec.baseline.devices.items()) if case.spec.baseline else ():
+        site, _, short_name = name.partition("/") if case.spec.sites else (None, "", name)
+        assembly.add_device(site, short_name, device)
+    return assembly.plant(year)
+
+
+def annuity(economics: Economics, lifetime: float | None = None) -> float:
+    """Yearly cost per unit of investment. A device's own lifetime overrides the case's."""
+    if economics.amortization_factor is not None and lifetime is None:
+        return economics.amortization_factor
+    years, rate = lifetime or economics.lifetime, economics.discount_rate
+    if years is None or rate is None:
+        return 0.0
+    return 1 / years if abs(rate) < 1e-12 else rate / (1 - (1 + rate) ** -years)
+
+
+def exergy_factor(name: str, carrier: Carrier | None, count: int) -> Floats | None:
+    if carrier and carrier.exergy_factor:
+        return carrier.exergy_factor.array
+    if carrier and (celsius := carrier.temperature_c):
+        supply, back, ambient = (v.array + KELVIN for v in (celsius.supply, celsius.return_, celsius.ambient))
+        differ = np.abs(supply - back) > 1e-9
+        mean = np.divide(supply - back, np.log(supply / back), out=supply.copy(), where=differ)
+        return np.abs(1 - ambient / mean)
+    return np.ones(count) if name == "electricity" else None
+
+
+class _Assembly:
+    def __init__(self, case: Case) -> None:
+        self.case, self.spec, self.count = case, case.spec, len(case.timeline)
+        self.places: dict[str, tuple[str, str | None]] = {}
+        self.devices: dict[str, Device] = {}
+        self.converters: dict[str, Converter] = {}
+        self.stores: dict[str, Store] = {}
+        self.link_ends: dict[str, tuple[str, str]] = {}
+
+    def bus(self, site: str | None, carrier: str) -> str:
+        if carrier in self.spec.carriers and self.spec.carriers[carrier].shared:
+            site = None
+        self.places[qualified(site, carrier)] = (carrier, site)
+        return qualified(site, carrier)
+
+    def array(self, value: Value | None, default: float) -> Floats:
+        return np.full(self.count, default) if value is None else value.array
+
+    def om_cost(self, device: given.Equipment) -> Floats:
+        return self.array(device.om_cost, 0.0) * self.spec.economics.exchange_rate
+
+    def add_device(self, site: str | None, short_name: str, device: given.Device) -> None:
+        name = qualified(site, short_name)
+        unit = (
+            "kWh" if isinstance(device, given.Storage) else "m²" if isinstance(device, given.Solar) else "kW"
+        )
+        self.devices[name] = _device(name, device.type, site, unit, device, self.spec.economics)
+        if isinstance(device, given.Storage):
+            self.stores[name] = self._store(name, site, device)
+        else:
+            self.converters[name] = self._converter(name, site, device)
+
+    def _store(self, name: str, site: str | None, store: given.Storage) -> Store:
+        initial = store.final if store.initial is None else store.initial
+        return Store(
+            name=name,
+            bus=self.bus(site, store.carrier),
+            retention=(1 - self.array(store.loss_per_hour, 0.0)) ** self.case.timeline.hours,
+            usable=self.array(store.availability, 1.0),
+            om_cost=self.om_cost(store),
+            charge_efficiency=store.charge_efficiency,
+            discharge_efficiency=store.discharge_efficiency,
+            max_charge=math.inf if store.max_charge is None else store.max_charge * store.units,
+            max_discharge=math.inf if store.max_discharge is None else store.max_discharge * store.units,
+            c_rate=store.c_rate,
+            initial=initial,
+            final=initial if store.final is None else store.final,
+            initial_cost=store.initial_cost,
+        )
+
+    def _point(self, site: str | None, device: given.Equipment, point: given.LoadPoint | None) -> LoadPoint:
+        recipe = recipe_of(device, self.count, point)
+        return LoadPoint(
+            point.load if point else 1.0,
+            {self.bus(site, carrier): flow for carrier, flow in recipe.inputs.items()},
+            {self.bus(site, carrier): flow for carrier, flow in recipe.outputs.items()},
+        )
+
+    def _converter(self, name: str, site: str | None, device: given.Equipment) -> Converter:
+        full = self._point(site, device, None)
+        usable, sunlight, switching = self.array(device.availability, 1.0), None, None
+        if isinstance(device, given.Solar):
+            usable, sunlight = usable * solar_yield(device), device.irradiance.array
+        if isinstance(device, given.Machine) and device.is_switched:
+            curve = [self._point(site, device, point) for point in device.part_load]
+            switching = Switching(
+                _from_least_load([*curve, full], device.min_load),
+                device.start_cost,
+                device.min_up_time,
+                device.min_down_time,
+                device.initial_units,
+                device.initial_hours,
+            )
+        rated = self.bus(site, recipe_of(device, self.count).rated)
+        return Converter(
+            name,
+            name,
+            full.inputs,
+            full.outputs,
+            rated,
+            usable,
+            self.om_cost(device),
+            False,
+            sunlight,
+            switching,
+        )
+
+    def add_link(self, name: str, link: given.Link) -> None:
+        self.devices[name] = _device(name, "link", None, "kW", link, self.spec.economics)
+        self.link_ends[name] = (link.from_, link.to)
+        arrives = 1 - self.array(link.loss, 0.0) - link.loss_per_km * (link.length_km or 0)
+        start, end = self.bus(link.from_, link.carrier), self.bus(link.to, link.carrier)
+        ways = [(name, start, end), (name + WAY_BACK, end, start)] if link.two_way else [(name, start, end)]
+        for way, source, target in ways:
+            self.converters[way] = Converter(
+                way,
+                name,
+                {source: np.ones(self.count)},
+                {target: arrives},
+                target,
+                self.array(link.availability, 1.0),
+                self.om_cost(link),
+                is_link=True,
+            )
+
+    def plant(self, year: int) -> Plant:
+        demands = [
+            Demand(
+                qualified(name, carrier), self.bus(name, carrier), carrier, name, site.demands[carrier].array
+            )
+            for name, site in self.spec.all_sites.items()
+            for carrier in sorted(site.demands, key=carrier_rank)
+        ]
+        months = Months(self.case.timeline)
+        carriers = sorted({carrier for carrier, _ in self.places.values()})
+        kinds = {carrier: self._carrier_bus(carrier, months, year) for carrier in carriers}
+        order = sorted(self.places.items(), key=lambda item: (item[1][1] or "", carrier_rank(item[1][0])))
+        caveat = months.caveat()
+        return Plant(
+            timeline=self.case.timeline,
+            buses={name: replace(kinds[carrier], name=name, site=site) for name, (carrier, site) in order},
+            demands={demand.name: demand for demand in demands},
+            devices=self.devices,
+            converters=self.converters,
+            stores=self.stores,
+            sites=tuple(sorted(self.spec.sites)),
+            link_ends=self.link_ends,
+            warnings=tuple(
+                f"The {carrier} tariff has monthly charges: {caveat}."
+                for carrier in carriers
+                if caveat and carrier in self.spec.tariffs and has_monthly_charges(self.spec.tariffs[carrier])
+            ),
+        )
+
+    def _carrier_bus(self, name: str, months: Months, year: int) -> Bus:
+        carrier, market = self.spec.carriers.get(name), None
+        if name in self.spec.prices or name in self.spec.tariffs:
+            prices = self.spec.prices.get(name) or Prices.model_validate({})
+            market = build_market(
+                prices, self.spec.tariffs.get(name) or Tariff.model_validate({}), months, year
+            )
+        dump_cost = carrier.dump_cost.array if carrier and carrier.dump_cost else None
+        return Bus(name, name, None, market, dump_cost, exergy_factor(name, carrier, self.count))
+
+
+def _device(
+    name: str, kind: str, site: str | None, unit: str, device: given.Equipment, economics: Economics
+) -> Device:
+    price, capacity = _price(device, economics), device.capacity
+    base = Device(
+        name, kind, site, unit, device.units, price=price, annuity=annuity(economics, device.lifetime)
+    )
+    if isinstance(capacity, given.SizeChoice):
+        choice = SizeRange(capacity.min, math.inf if capacity.max is None else capacity.max, capacity.step)
+        return replace(base, size=None, choice=choice, existing=capacity.existing)
+    if capacity is None:
+        return replace(base, size=None, choice=SizeRange()) if price else base
+    return replace(base, size=capacity)
+
+
+def _price(device: given.Equipment, economics: Economics) -> PriceCurve | None:
+    price = device.investment
+    if price is None:
+        return None
+    factor = economics.exchange_rate * (1 + economics.equipment_tax)
+    if price.points:
+        return PriceCurve.through([(size, size * each * factor) for size, each in price.points])
+    length = (device.length_km or 0) if isinstance(device, given.Link) else 0
+    return PriceCurve.linear((price.fixed + price.per_km * length) * factor, price.per_capacity * factor)
+
+
+def _from_least_load(curve: list[LoadPoint], min_load: float | None) -> tuple[LoadPoint, ...]:
+    """The curve cut off at the least load. Flows, not efficiencies, are linear between its points."""
+    least = (min_load or 0.0) if len(curve) == 1 else max(min_load or 0.0, curve[0].load)
+    above = [point for point in curve if point.load > least] or curve[-1:]
+    below = [point for point in curve if point.load <= least]
+    if not below or below[-1].load == least:
+        return (replace((below or above)[-1], load=least), *above)
+    low, high = below[-1], above[0]
+    share = (least - low.load) / (high.load - low.load)
+
+    def between(lows: dict[str, Floats], highs: dict[str, Floats]) -> dict[str, Floats]:
+        return {
+            bus: ((1 - share) * low.load * flow + share * high.load * highs[bus]) / least
+            for bus, flow in lows.items()
+        }
+
+    return (LoadPoint(least, between(low.inputs, high.inputs), between(low.outputs, high.outputs)), *above)
+
+
+def _efficiency_rule(rule: GivenRule | None, plant: Plant) -> EfficiencyRule | None:
+    """The case's rule; without one, the defaults, so that any cogeneration has its efficiency reported."""
+    rule = rule or GivenRule.model_validate({})
+
+    def cogenerates(converter: Converter) -> bool:
+        made = {plant.buses[bus].carrier for bus in converter.outputs}
+        return bool(converter.inputs) and rule.electricity in made and not made.isdisjoint(rule.heat)
+
+    names = rule.devices or [name for name, converter in plant.converters.items() if cogenerates(converter)]
+    if not names:
+        return None
+    return EfficiencyRule(
+        tuple(sorted(set(names))),
+        tuple(sorted(set(rule.wasted_by))),
+        rule.electricity,
+        tuple(sorted(rule.heat)),
+        rule.reference_heat_efficiency,
+        rule.reference_electric_efficiency,
+        rule.min,
+    )

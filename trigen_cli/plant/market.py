@@ -1,0 +1,127 @@
+"""What one bus can buy and sell, and the monthly charges of its meter."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """Some periods, and the weighted hours that each counts for."""
+
+    periods: Indices
+    hours: Floats
+
+    def energy(self, power: Floats) -> float:
+        return float(power[self.periods] @ self.hours)
+
+    def mapped(self, stand_in: Indices) -> "Span":
+        """The same hours, spent in the periods that stand in for these."""
+        periods, position = np.unique(stand_in[self.periods], return_inverse=True)
+        return Span(periods, np.bincount(position, self.hours, len(periods)))
+
+
+@dataclass(frozen=True)
+class Tiers:
+    """A rate for each slice of a quantity. The last slice has no end."""
+
+    rates: tuple[float, ...]
+    ends: tuple[float, ...] = (math.inf,)
+
+    @property
+    def widths(self) -> Floats:
+        return np.diff([0, *self.ends])
+
+    @property
+    def is_rising(self) -> bool:
+        return all(rate <= next_rate for rate, next_rate in pairwise(self.rates))
+
+    def cost(self, quantity: float) -> float:
+        starts = np.array([0, *self.ends[:-1]])
+        return float(np.clip(quantity - starts, 0, self.widths) @ np.array(self.rates))
+
+
+@dataclass(frozen=True, eq=False)
+class TieredEnergy:
+    """The kWh bought in one band in one month."""
+
+    name: str
+    span: Span
+    tiers: Tiers
+
+
+@dataclass(frozen=True, eq=False)
+class PeakCharge:
+    """The highest purchase in one window in one month."""
+
+    name: str
+    span: Span
+    tiers: Tiers
+    contracted: float = 0.0
+    ratchet_share: float = 0.0
+    ratchet_spans: tuple[Span, ...] = ()  # the same window in the months that the ratchet looks at
+
+
+@dataclass(frozen=True, eq=False)
+class BillingMonth:
+    label: str
+    span: Span
+    count: int  # bills that it stands for: above 1 where typical days cover more than a month
+    bands: tuple[tuple[str, Span], ...]  # its periods by time-of-use band
+    tiered: tuple[TieredEnergy, ...] = ()
+    peaks: tuple[PeakCharge, ...] = ()
+    fixed: float = 0.0  # for all `count` bills
+    minimum: float = 0.0  # for all `count` bills
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Prices per kWh and limits in kW for each period. A limit of zero closes that side."""
+
+    buy_price: Floats  # without tiered rates, which depend on the month's total
+    sell_price: Floats
+    max_buy: Floats
+    max_sell: Floats
+    co2: Floats  # kg per kWh bought
+    co2_credit: Floats  # kg per kWh sold
+    months: tuple[BillingMonth, ...]
+    minimum_per_year: float = 0.0
+    net_metering: Literal["month", "year"] | None = None
+
+    @property
+    def years(self) -> list[range]:
+        """The positions in `months` of each run of twelve bills."""
+        bills_before = np.cumsum([0, *(month.count for month in self.months)])[:-1]
+        starts = np.flatnonzero(np.diff(bills_before // 12, prepend=-1))
+        return [range(start, stop) for start, stop in pairwise([*starts, len(self.months)])]
+
+    def minimum_for(self, year: range) -> float:
+        return self.minimum_per_year * sum(self.months[index].count for index in year) / 12
+
+    @property
+    def netting_spans(self) -> list[Span]:
+        """The spans within which sales are netted against purchases."""
+        if self.net_metering == "month":
+            return [month.span for month in self.months]
+        if self.net_metering is None:
+            return []
+        groups = [[self.months[index].span for index in year] for year in self.years]
+        joined = [
+            Span(np.concatenate([s.periods for s in spans]), np.concatenate([s.hours for s in spans]))
+            for spans in groups
+        ]
+        return [span.mapped(np.arange(len(self.buy_price))) for span in joined]
+
+    @property
+    def list_price(self) -> Floats:
+        """Per kWh bought, with the first tier where a band has tiers."""
+        price = self.buy_price.copy()
+        for month in self.months:
+            for band in month.tiered:
+                price[band.span.periods] = self.buy_price[band.span.periods] + band.tiers.rates[0]
+        return price

@@ -1,0 +1,137 @@
+"""A plant and its parts. Every array has one entry for each period, and every power is in kW."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+from trigen_cli.arrays import Floats
+from trigen_cli.case.timeline import Timeline
+from trigen_cli.plant.market import Market
+from trigen_cli.plant.sizes import Device
+
+
+@dataclass(frozen=True, eq=False)
+class Bus:
+    name: str  # `carrier`, or `site/carrier`
+    carrier: str
+    site: str | None  # None where it is shared, or the case has no sites
+    market: Market | None = None
+    dump_cost: Floats | None = None  # None: nothing may be dumped
+    exergy_factor: Floats | None = None  # None: the case does not say
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    name: str  # `carrier`, or `site/carrier`, also on a shared bus
+    bus: str
+    carrier: str
+    site: str | None
+    power: Floats
+    backup_price: Floats | None = None  # with it, demand may go unmet at this price per kWh
+
+
+@dataclass(frozen=True, eq=False)
+class LoadPoint:
+    """Flows by bus, for each kW of activity, of a unit that runs at this share of its size."""
+
+    load: float
+    inputs: dict[str, Floats]
+    outputs: dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Switching:
+    """How the units of a converter go on and off."""
+
+    curve: tuple[LoadPoint, ...]  # from the least load up to full load; at least two points
+    start_cost: float = 0.0
+    min_up_hours: float = 0.0
+    min_down_hours: float = 0.0
+    initial_units: int | None = None  # None: the horizon is a cycle
+    initial_hours: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Converter:
+    """Flows in fixed proportion to an activity: the rated output, or what a link sends."""
+
+    name: str
+    device: str  # differs from `name` only for the way back of a two-way link
+    inputs: dict[str, Floats]  # by bus, for each kW of activity at full load
+    outputs: dict[str, Floats]
+    rated: str  # the bus of the rated output
+    usable: Floats  # kW of activity for each unit of size: availability, times the solar yield
+    om_cost: Floats  # per kWh of activity
+    is_link: bool = False
+    sunlight: Floats | None = None  # kW/m² on a solar device
+    switching: Switching | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Store:
+    """Its device has the same name."""
+
+    name: str
+    bus: str
+    retention: Floats  # share of the content that is left after the period: (1 - loss) ** hours
+    usable: Floats  # share of the capacity
+    om_cost: Floats  # per kWh discharged
+    charge_efficiency: float
+    discharge_efficiency: float
+    max_charge: float  # of all units; infinite without a limit
+    max_discharge: float
+    c_rate: float | None = None
+    initial: float | None = None  # kWh at the start of each cycle; None if the optimiser chooses
+    final: float | None = None  # given if, and only if, `initial` is
+    initial_cost: float = 0.0  # per kWh
+
+
+@dataclass(frozen=True)
+class EfficiencyRule:
+    """Equivalent electrical efficiency. Names are those of converters; the rest are carriers."""
+
+    converters: tuple[str, ...]
+    wasted_by: tuple[str, ...]
+    electricity: str
+    heat: tuple[str, ...]
+    reference_heat_efficiency: float
+    reference_electric_efficiency: float
+    least: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """Parts by name, in an order that does not depend on the order of the case's keys."""
+
+    timeline: Timeline
+    buses: dict[str, Bus]
+    demands: dict[str, Demand]
+    devices: dict[str, Device]
+    converters: dict[str, Converter]
+    stores: dict[str, Store]
+    sites: tuple[str, ...] = ()
+    link_ends: dict[str, tuple[str, str]] = field(default_factory=dict)  # link to its `from` and `to` sites
+    efficiency_rule: EfficiencyRule | None = None
+    co2_cap: float | None = None
+    typical_days: int | None = None  # choose the sizes on this many clustered days
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def undecided(self) -> list[str]:
+        """The devices whose size the optimiser has still to choose."""
+        return [name for name, device in self.devices.items() if device.size is None]
+
+    def with_sizes(self, sizes: Mapping[str, float]) -> "Plant":
+        """The plant as built. A size is that of one unit, with what existed before."""
+        devices = {
+            name: replace(device, size=sizes[name]) if name in sizes else device
+            for name, device in self.devices.items()
+        }
+        return replace(self, devices=devices)
+
+    def serving(self, demands: Collection[str]) -> "Plant":
+        """The same plant and markets, with only these demands."""
+        return replace(self, demands={name: item for name, item in self.demands.items() if name in demands})
+
+    def capital(self, device: str) -> float:
+        """The part of a device's investment that the horizon bears."""
+        return self.devices[device].investment * self.devices[device].annuity * self.timeline.years

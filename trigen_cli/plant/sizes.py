@@ -1,0 +1,116 @@
+"""What can be bought: a device's size, the sizes on offer, and their prices."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+
+@dataclass(frozen=True)
+class PricePiece:
+    """Between two sizes, one unit costs `fixed + slope * size`."""
+
+    low: float
+    high: float
+    fixed: float
+    slope: float
+
+
+@dataclass(frozen=True)
+class PriceCurve:
+    """The price of one unit of any size above zero, after exchange rate and tax."""
+
+    pieces: tuple[PricePiece, ...]
+
+    @classmethod
+    def linear(cls, fixed: float, slope: float) -> "PriceCurve":
+        return cls((PricePiece(0, math.inf, fixed, slope),))
+
+    @classmethod
+    def through(cls, totals: list[tuple[float, float]]) -> "PriceCurve":
+        """Linear between (size, total price) points and beyond the ends, but never below zero."""
+        if len(totals) == 1:
+            return cls.linear(0, totals[0][1] / totals[0][0])
+        pieces = []
+        for (size, total), (next_size, next_total) in pairwise(sorted(totals)):
+            slope = (next_total - total) / (next_size - size)
+            pieces.append(PricePiece(size, next_size, total - slope * size, slope))
+        pieces[0] = first = replace(pieces[0], low=0)
+        if first.fixed < 0:
+            free_up_to = -first.fixed / first.slope
+            pieces[:1] = [PricePiece(0, free_up_to, 0, 0), replace(first, low=free_up_to)]
+        pieces[-1] = last = replace(pieces[-1], high=math.inf)
+        if last.slope < 0:
+            free_from = -last.fixed / last.slope
+            pieces[-1:] = [replace(last, high=free_from), PricePiece(free_from, math.inf, 0, 0)]
+        return cls(tuple(pieces))
+
+    def at(self, size: float) -> float:
+        if size <= 0:
+            return 0.0
+        piece = next(piece for piece in self.pieces if size <= piece.high)
+        return piece.fixed + piece.slope * size
+
+
+@dataclass(frozen=True)
+class SizeRange:
+    """What may be added to one unit: nothing, or `low`, `low + step`, ... up to `high`."""
+
+    low: float = 0.0
+    high: float = math.inf
+    step: float | None = None
+
+    @property
+    def largest(self) -> float:
+        if self.step is None or math.isinf(self.high):
+            return self.high
+        return self.low + self.step * math.floor((self.high - self.low) / self.step + 1e-9)
+
+    def at_least(self, size: float) -> float:
+        """The smallest size on offer that is not below this one."""
+        if size <= 0:
+            return 0.0
+        size = max(size, self.low)
+        if self.step is not None:
+            size = self.low + self.step * math.ceil((size - self.low) / self.step - 1e-6)
+        return size
+
+
+@dataclass(frozen=True)
+class Device:
+    """Something with a size: a converter, a store, or a link with both its directions."""
+
+    name: str
+    kind: str  # its `type` in the case, or "link"
+    site: str | None
+    unit: str  # of its size: kW, kWh or m²
+    units: int = 1
+    size: float | None = math.inf  # of one unit, `existing` included; None until the optimiser chooses
+    choice: SizeRange | None = None  # kept once the size is chosen
+    existing: float = 0.0
+    price: PriceCurve | None = None
+    annuity: float = 0.0  # yearly cost per unit of investment
+
+    @property
+    def capacity(self) -> float:
+        """Of all units together. Infinite where there is no limit."""
+        assert self.size is not None
+        return self.size * self.units
+
+    @property
+    def largest_size(self) -> float:
+        if self.size is not None:
+            return self.size
+        assert self.choice is not None
+        return self.existing + self.choice.largest
+
+    @property
+    def investment(self) -> float:
+        assert self.size is not None
+        return self.units * self.price.at(self.size - self.existing) if self.price else 0.0
+
+    @property
+    def is_at_max(self) -> bool:
+        if self.choice is None or self.size is None or not 0 < self.choice.largest < math.inf:
+            return False
+        has_options = self.choice.low < self.choice.largest
+        return has_options and self.size - self.existing >= self.choice.largest * (1 - 1e-6)

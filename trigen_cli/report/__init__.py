@@ -1,0 +1,1 @@
+"""Results as tables and figures, and the writers that serve them all."""

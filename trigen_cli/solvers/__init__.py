@@ -1,0 +1,1 @@
+"""A sparse program in, a checked solution out. Knows nothing of energy."""

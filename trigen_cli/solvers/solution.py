@@ -1,0 +1,70 @@
+"""What a solver is asked, and what it answers."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+
+PROVEN_GAP = 1e-6  # up to this relative gap, a solution is called optimal
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded"]
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    solver: str = "auto"  # auto, cbc or highs
+    time_limit: float | None = None  # seconds
+    gap: float = PROVEN_GAP
+
+
+class Deadline:
+    """Spreads one time limit over several solves."""
+
+    def __init__(self, options: SolveOptions) -> None:
+        self._options = options
+        self._end = math.inf if options.time_limit is None else time.monotonic() + options.time_limit
+
+    @property
+    def has_passed(self) -> bool:
+        return time.monotonic() >= self._end
+
+    @property
+    def options(self) -> SolveOptions:
+        """The options, with the time that is left."""
+        if self._options.time_limit is None:
+            return self._options
+        return replace(self._options, time_limit=max(self._end - time.monotonic(), 0.01))
+
+
+def _nothing() -> Floats:
+    return np.zeros(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The arrays are empty unless `is_found`. After a MILP, duals are those with the integers fixed."""
+
+    status: Status
+    solver: str
+    values: Floats = field(default_factory=_nothing)
+    row_duals: Floats = field(default_factory=_nothing)  # change of the objective per unit of a row's bound
+    reduced_costs: Floats = field(default_factory=_nothing)
+    objective: float = math.nan
+    bound: float = -math.inf  # no solution is cheaper
+
+    @property
+    def is_found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    shortfall = objective - bound
+    return 0.0 if shortfall <= 1e-9 else shortfall / max(abs(objective), 1e-9)
+
+
+def status_at(gap: float) -> Status:
+    return "optimal" if gap <= PROVEN_GAP * 1.01 else "feasible"

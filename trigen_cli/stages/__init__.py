@@ -1,0 +1,1 @@
+"""Each stage turns a study into one section of a report."""
