@@ -1,5 +1,6 @@
 """Where tasks run."""
 
+import os
 from dataclasses import dataclass
 
 
@@ -7,3 +8,11 @@ from dataclasses import dataclass
 class Workers:
     count: int | None = 1  # local processes; None is one for each core
     scheduler: str | None = None  # address of a Dask scheduler, in place of local processes
+
+    @property
+    def processes(self) -> int:
+        if self.count is not None:
+            return self.count
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
