@@ -1,0 +1,1 @@
+"""Cost formation: how the plant's money follows the energy to each demand."""

@@ -1,0 +1,84 @@
+"""Nodes that hand shares of their cost to one another, solved as one sparse system. Knows nothing of energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from trigen_cli.arrays import Floats, Indices, Mask
+
+# A node whose shares add up to within this of 1 keeps nothing.
+ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Settlement:
+    """One row for each node, and one column for each kind of cost that entered."""
+
+    through: Floats  # all that enters the node, from outside and from other nodes
+    kept_share: Floats  # of that, the part that it does not hand on
+    trapped: Mask  # in a loop with no way out. Such a node hands nothing on, and keeps what reaches it.
+
+    def kept(self, nodes: Indices) -> Floats:
+        """What stays in these nodes. Over all nodes, it adds up to what entered."""
+        return self.through[nodes] * self.kept_share[nodes, None]
+
+
+class CostGraph:
+    """Shares are not negative, and those that leave a node add up to at most 1."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._givers: list[Indices] = [np.zeros(0, dtype=np.int64)]
+        self._takers: list[Indices] = [np.zeros(0, dtype=np.int64)]
+        self._shares: list[Floats] = [np.zeros(0)]
+
+    def add_nodes(self, count: int) -> Indices:
+        self.size += count
+        return np.arange(self.size - count, self.size)
+
+    def hand_over(self, givers: Indices, takers: Indices, shares: Floats) -> None:
+        """Each giver hands this share of all its cost to the taker in the same position."""
+        used = shares != 0
+        self._givers.append(givers[used])
+        self._takers.append(takers[used])
+        self._shares.append(shares[used])
+
+    def solve(self, entering: Floats) -> Settlement:
+        """Solve `(I - S) x = entering`, where `entering` has a row for each node and any number of columns."""
+        givers, takers = np.concatenate(self._givers), np.concatenate(self._takers)
+        shares = np.concatenate(self._shares)
+        kept = 1 - np.bincount(givers, shares, self.size)
+        kept[np.abs(kept) < ROUNDING] = 0
+        links = sparse.csr_array((shares, (givers, takers)), shape=(self.size, self.size))
+        count, loop = connected_components(links, connection="strong")
+        has_exit = np.zeros(count, dtype=bool)
+        has_exit[loop[kept > 0]] = True
+        has_exit[loop[givers[loop[givers] != loop[takers]]]] = True
+        trapped = ~has_exit[loop]
+        kept[trapped] = 1
+        free = ~trapped[givers]
+        return Settlement(_propagate(givers[free], takers[free], shares[free], entering), kept, trapped)
+
+
+def _propagate(givers: Indices, takers: Indices, shares: Floats, entering: Floats) -> Floats:
+    """Only the nodes that both take and give are factorised; the others follow from one product."""
+    size = len(entering)
+    handed = sparse.csr_array((shares, (takers, givers)), shape=(size, size))
+    takes, gives = np.bincount(takers, minlength=size) > 0, np.bincount(givers, minlength=size) > 0
+    through = np.where(takes[:, None], 0.0, entering)
+    inner = np.flatnonzero(takes & gives)
+    if len(inner):
+        into_inner = handed[inner]
+        system = sparse.eye_array(len(inner), format="csc") - into_inner[:, inner].tocsc()
+        # The columns are diagonally dominant, so no pivoting is needed, and too sparse for supernodes to pay.
+        factors = splu(system, diag_pivot_thresh=0, relax=1, panel_size=1)
+        through[inner] = factors.solve(entering[inner] + into_inner @ through)
+    return entering + handed @ through
+
+
+def share_of(part: Floats, whole: Floats | float) -> Floats:
+    """`part / whole`, and zero where the whole is not above zero."""
+    return np.divide(part, whole, out=np.zeros(np.broadcast(part, whole).shape), where=np.greater(whole, 0))
