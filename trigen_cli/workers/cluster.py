@@ -5,11 +5,12 @@ another, a crash does not take Dask's worker down, and a task that the client gi
 """
 
 import logging
+import math
 import pickle
 import time
 import uuid
-from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from itertools import chain, islice
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -28,25 +29,30 @@ POLL_SECONDS = 0.5
 _crew = Crew()  # of this Dask worker; its processes end when the worker does
 
 
-def on_cluster(
-    work: bytes, tasks: Iterator[Task], address: str, tasks_per_thread: int
-) -> Generator[tuple[Task, bytes], None, None]:
-    """Each task with its reply, as they end. Dask runs a task again if its machine is lost."""
-    with _connect(address) as client:
+class Cluster:
+    """A client of one scheduler. It connects when the first task comes."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._client: Any = None
+        self._threads, self._counted_at, self._worker_seen_at = 0, -math.inf, math.inf
+
+    def run(self, work: bytes, tasks: Iterator[Task], per_thread: int) -> Iterator[tuple[Task, bytes]]:
+        """Each task with its reply, as they end. Dask runs a task again if its machine is lost."""
         first = list(islice(tasks, 1))
         if not first:
             return
         tasks = chain(first, tasks)
-        _check_workers(client, address)
+        if self._client is None:
+            self._client, self._worker_seen_at = _connect(self._address), time.monotonic()
+            self._check_workers()
         # A task and not scattered data, so that the scheduler can make it again for a new worker.
-        shared = client.submit(bytes, work, key=f"trigen-work-{uuid.uuid4().hex}")
-        threads = _Threads(client, address)
+        shared = self._submit(bytes, work)
         running: dict[Any, Task] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         while True:
-            for task in islice(tasks, max(0, tasks_per_thread * threads.count() - len(running))):
-                key = f"trigen-{uuid.uuid4().hex}"
-                future = client.submit(_run_remotely, __version__, shared, pickle.dumps(task), key=key)
+            for task in islice(tasks, max(0, per_thread * self._count_threads() - len(running))):
+                future = self._submit(_run_remotely, __version__, shared, pickle.dumps(task))
                 running[future] = task
                 future.add_done_callback(ended.put)
             if not running:
@@ -55,8 +61,67 @@ def on_cluster(
                 future = ended.get(timeout=POLL_SECONDS)
             except Empty:
                 continue
-            yield running.pop(future), _reply_of(future, address)
+            yield running.pop(future), self._reply_of(future)
             future.release()
+
+    def close(self) -> None:
+        if self._client is not None:
+            self._client.close()
+
+    def _submit(self, function: Callable[..., bytes], *arguments: Any) -> Any:
+        if self._client.status != "running":
+            raise self._lost()
+        return self._client.submit(function, *arguments, key=f"trigen-{uuid.uuid4().hex}")
+
+    def _check_workers(self) -> None:
+        # An expression, because a worker without trigen could not unpickle a function of ours.
+        question = "__import__('trigen_cli.version').version.__version__"
+        wrong = [
+            worker
+            for worker, answer in self._client.run(eval, question, on_error="return").items()
+            if isinstance(answer, ImportError | str) and answer != __version__
+        ]
+        if wrong:
+            raise InputError(
+                f"--scheduler {self._address}: trigen {__version__} is not installed on {', '.join(wrong)}. "
+                "Install the same version on every machine."
+            )
+
+    def _count_threads(self) -> int:
+        """Workers come and go. At least 1, so that a cluster that grows on demand sees some."""
+        now = time.monotonic()
+        if now - self._counted_at >= POLL_SECONDS:
+            if self._client.status != "running":
+                raise self._lost()
+            try:
+                self._threads, self._counted_at = sum(self._client.nthreads().values()), now
+            except OSError:
+                raise self._lost() from None
+        if self._threads:
+            self._worker_seen_at = now
+        elif now - self._worker_seen_at > NO_WORKER_SECONDS:
+            raise SolverError(
+                f"The scheduler at {self._address} has had no worker for {NO_WORKER_SECONDS} s. "
+                f"Start one with `dask worker {self._address}`, and run the command again."
+            )
+        return max(1, self._threads)
+
+    def _reply_of(self, future: Any) -> bytes:
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except CancelledError:
+            raise self._lost() from None
+        except KilledWorker:
+            return failure(
+                WorkerLostError("Each Dask worker that tried this task died. Give them more memory.")
+            )
+        except Exception as error:
+            return failure(error)
+
+    def _lost(self) -> SolverError:
+        return SolverError(f"The scheduler at {self._address} is lost. Start it, and run the command again.")
 
 
 def _connect(address: str) -> Any:
@@ -72,62 +137,6 @@ def _connect(address: str) -> Any:
             f"--scheduler {address}: no Dask scheduler answers ({error}). "
             "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
         ) from None
-
-
-def _check_workers(client: Any, address: str) -> None:
-    # An expression, because a worker without trigen could not unpickle a function of ours.
-    versions = client.run(eval, "__import__('trigen_cli.version').version.__version__", on_error="return")
-    wrong = [name for name, version in versions.items() if isinstance(version, ImportError | str)]
-    wrong = [name for name in wrong if versions[name] != __version__]
-    if wrong:
-        raise InputError(
-            f"--scheduler {address}: trigen {__version__} is not installed on {', '.join(wrong)}. "
-            "Install the same version on every machine."
-        )
-
-
-class _Threads:
-    """The number of threads in the cluster, which changes as workers come and go."""
-
-    def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
-        self._count, self._asked, self._last_seen = 0, -POLL_SECONDS, time.monotonic()
-
-    def count(self) -> int:
-        """At least 1, so that a cluster that grows on demand sees some."""
-        now = time.monotonic()
-        if now - self._asked >= POLL_SECONDS:
-            try:
-                self._count, self._asked = sum(self._client.nthreads().values()), now
-            except (OSError, AttributeError, RuntimeError):  # the last two: a client that has given up
-                raise _scheduler_lost(self._address) from None
-        if self._count:
-            self._last_seen = now
-        elif now - self._last_seen > NO_WORKER_SECONDS:
-            raise SolverError(
-                f"The scheduler at {self._address} has had no worker for {NO_WORKER_SECONDS} s. "
-                f"Start one with `dask worker {self._address}`, and run the command again."
-            )
-        return max(1, self._count)
-
-
-def _scheduler_lost(address: str) -> SolverError:
-    return SolverError(f"The scheduler at {address} is lost. Start it, and run the command again.")
-
-
-def _reply_of(future: Any, address: str) -> bytes:
-    from distributed import KilledWorker
-
-    if future.cancelled():
-        raise _scheduler_lost(address)
-    try:
-        return future.result()
-    except KilledWorker:
-        return failure(
-            WorkerLostError("Each Dask worker that tried this task died. It may need more memory.")
-        )
-    except Exception as error:
-        return failure(error)
 
 
 def _run_remotely(version: str, work: bytes, task: bytes) -> bytes:
