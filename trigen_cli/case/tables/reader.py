@@ -1,14 +1,17 @@
-"""Reads the requested columns."""
+"""Reads the columns that a case asks for, and says how each was read."""
 
-import csv
 from datetime import datetime
 
 import numpy as np
 
-from trigen_cli.case.limits import MAX_TABLE_BYTES
+from trigen_cli.arrays import Floats
+from trigen_cli.case.tables.align import Horizon, common_horizon, on_horizon, span
+from trigen_cli.case.tables.axis import Setting
+from trigen_cli.case.tables.cache import cached_column
+from trigen_cli.case.tables.clock import check_zone
+from trigen_cli.case.tables.column import Column, ColumnReader
 from trigen_cli.case.tables.request import ColumnRequest, Columns, Reading
-from trigen_cli.case.tables.text import decode, quoted, read_bytes, shown_path
-from trigen_cli.case.tables.units import unit_factor
+from trigen_cli.case.tables.stamp_text import HOUR, shown_length
 from trigen_cli.errors import InputError
 
 
@@ -18,24 +21,91 @@ def read_columns(
     start: datetime | None = None,
     typical_days: bool = False,
 ) -> Columns:
-    values, readings, starts = [], [], None
+    """`step_hours` is the case's repeating pattern of steps. Without it, the finest file sets the periods."""
+    if not requests:
+        return Columns((), None, None, True, (), ())
+    pattern = tuple(max(1, round(hours * HOUR)) for hours in step_hours) if step_hours else None
+    setting = Setting(pattern, typical_days, _plant_zone(requests))
+    columns = _read_all(requests, setting)
+    timed = [(column, column.intervals) for column in columns if column.intervals]
+    horizon = common_horizon(timed, setting, start) if timed else None
+    _check_row_counts(columns, horizon)
+
+    hours: Floats | None = None
+    if horizon:
+        hours = np.diff(horizon.edges) / HOUR
+    elif step_hours:
+        hours = np.resize(np.array(step_hours, dtype=float), len(columns[0].values))
+    values, readings = [], []
+    for request, column in zip(requests, columns, strict=True):
+        array, notes = column.values, list[str]()
+        if horizon and column.intervals:
+            array, notes = on_horizon(column, horizon, may_fill=request.options.fill is not None)
+        elif column.is_summed and hours is not None:
+            array = array / hours
+        values.append(array * request.scale + 0.0)  # a copy, and without -0.0
+        readings.append(_reading(column, request, notes))
+
+    warnings = [text for column in columns for text in column.warnings] + (
+        horizon.warnings if horizon else []
+    )
+    starts = (
+        horizon.wall_starts.astype("datetime64[s]") if horizon and horizon.lead.calendar != "none" else None
+    )
+    year_known = horizon is None or horizon.lead.calendar != "yearless"
+    return Columns(tuple(values), hours, starts, year_known, tuple(readings), tuple(dict.fromkeys(warnings)))
+
+
+def _plant_zone(requests: list[ColumnRequest]) -> str | None:
+    """The plant has one zone, wherever in the case it is given."""
+    zones = {request.options.timezone: request.prefix for request in requests if request.options.timezone}
+    for zone, prefix in zones.items():
+        check_zone(zone, prefix)
+    if len(zones) > 1:
+        first, second, *_ = zones
+        raise InputError(
+            f"{zones[second]}timezone is {second} here and {first} elsewhere. It is the plant's zone, so give "
+            "one. A file in UTC says so in its stamps or in their header, as in time (UTC)."
+        )
+    return next(iter(zones), None)
+
+
+def _read_all(requests: list[ColumnRequest], setting: Setting) -> list[Column]:
+    reader = ColumnReader(setting)
+    columns, problems = [], list[str]()
     for request in requests:
-        name = shown_path(request.file)
-        text, _ = decode(read_bytes(request.file, MAX_TABLE_BYTES, request.prefix), name)
-        header, *rows = csv.reader(text.splitlines())
-        found = [i for i, cell in enumerate(header) if request.column in (cell, cell.removesuffix("_kw"))]
-        if not found:
-            raise InputError(f"{request.prefix}{name} has no column {quoted(request.column)}.")
         try:
-            numbers = np.array([float(row[found[0]]) for row in rows])
-        except (ValueError, IndexError) as error:
-            raise InputError(f"{name}, column {request.column}: {error}.") from None
-        factor = unit_factor(request.unit, request.quantity) if request.unit else 1.0
-        values.append(numbers * factor * request.scale)
-        readings.append(Reading(name, header[found[0]], request.unit, f"{len(rows):,} rows"))
-        if header[0] == "timestamp":
-            starts = np.array([row[0] for row in rows], dtype="datetime64[s]")
-    hours = np.resize(np.array(step_hours), len(values[0])) if step_hours else None
-    if hours is None and starts is not None:
-        hours = np.full(len(starts), (starts[1] - starts[0]) / np.timedelta64(1, "h"))
-    return Columns(tuple(values), hours, starts, True, tuple(readings), ())
+            columns.append(cached_column(request, reader))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return columns
+
+
+def _check_row_counts(columns: list[Column], horizon: Horizon | None) -> None:
+    count = len(horizon.edges) - 1 if horizon else len(columns[0].values)
+    other = (
+        f"the files with timestamps make {count:,} periods"
+        if horizon
+        else f"{columns[0].place} has {count:,}"
+    )
+    problems = [
+        f"{column.place} has {len(column.values):,} rows and no timestamps, but {other}. "
+        "Give it a row for each period, or add timestamps."
+        for column in columns
+        if column.intervals is None and len(column.values) != count
+    ]
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+
+
+def _reading(column: Column, request: ColumnRequest, alignment: list[str]) -> Reading:
+    extent = f"{len(column.values):,} values"
+    if own := column.intervals:
+        steps = dict.fromkeys(shown_length(length) for length in (own.lengths.min(), own.lengths.max()))
+        extent += f" of {' to '.join(steps)}, {span(own)}"
+    scale = [f"multiplied by {request.scale:g}"] if request.scale != 1 else []
+    return Reading(
+        column.file, column.name, column.unit, "; ".join([extent, *column.notes, *alignment, *scale])
+    )

@@ -61,7 +61,6 @@ _NAMED = {
     **dict.fromkeys(("k", "kelvin"), Unit("temperature", 1, -273.15)),
     **dict.fromkeys(("%", "pct", "percent"), Unit("plain", 0.01)),
 }
-# What each quantity's values are in. A kind in second place is summed over the period.
 MODEL_UNITS: dict[Quantity, str] = {
     "power": "kW",
     "energy": "kWh",
@@ -71,6 +70,7 @@ MODEL_UNITS: dict[Quantity, str] = {
     "mass_flow": "kg/s",
     "plain": "",
 }
+# Amounts in a period, which become a rate once divided by its length.
 _SUMMED_KIND = {"power": "energy", "irradiance": "irradiation"}
 _EXAMPLES: dict[Quantity, str] = {
     "power": "W, kW, MW, kWh, MWh, GJ, kJ/h, Btu/h, kBtu, MMBtu, therm or ton",
@@ -103,13 +103,20 @@ def looks_like_unit(text: str) -> bool:
     return any(is_known) or parse_unit(text) is not None
 
 
+def fits(text: str, quantity: Quantity) -> bool:
+    unit = parse_unit(text)
+    return unit is not None and unit.kind in (quantity, _SUMMED_KIND.get(quantity))
+
+
 def unit_for(text: str, quantity: Quantity) -> tuple[Unit, bool]:
     """The unit, and whether it is an amount in each period that must be divided by the period's length."""
     unit = parse_unit(text)
-    if unit is not None and unit.kind in (quantity, _SUMMED_KIND.get(quantity)):
+    if unit is not None and fits(text, quantity):
         return unit, unit.kind != quantity
     what = "a bare number" if quantity == "plain" else quantity.replace("_", " ")
-    raise InputError(f"{quoted(text)} is not a known unit of {what}. Set unit to one such as {_EXAMPLES[quantity]}.")
+    raise InputError(
+        f"{quoted(text)} is not a known unit of {what}. Set unit to one such as {_EXAMPLES[quantity]}."
+    )
 
 
 def unit_factor(unit: str, quantity: Quantity) -> float:

@@ -1,0 +1,34 @@
+"""Columns that were read before, as a batch loads one case thousands of times."""
+
+from collections import OrderedDict
+from dataclasses import replace
+from threading import Lock
+
+from trigen_cli.case.tables.column import Column, ColumnReader
+from trigen_cli.case.tables.request import ColumnRequest
+from trigen_cli.case.tables.text import file_status, shown_path
+
+MOST_COLUMNS = 256
+MOST_VALUES = 2_000_000  # about 80 MB, with their intervals
+
+_columns: OrderedDict[tuple, Column] = OrderedDict()
+_lock = Lock()
+
+
+def cached_column(request: ColumnRequest, reader: ColumnReader) -> Column:
+    status = file_status(request.file, request.prefix)
+    version = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    asked = replace(request, file=request.file.absolute(), scale=1.0, asked_at="")
+    key = (asked, shown_path(request.file), version, reader.setting)
+    with _lock:
+        if key in _columns:
+            _columns.move_to_end(key)
+            return _columns[key]
+    column = reader.read(request)
+    with _lock:
+        _columns[key] = column
+        while (
+            len(_columns) > MOST_COLUMNS or sum(len(kept.values) for kept in _columns.values()) > MOST_VALUES
+        ):
+            _columns.popitem(last=False)
+    return column

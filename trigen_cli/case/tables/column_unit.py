@@ -1,0 +1,80 @@
+"""The unit of a column: from the case, its header, a row or a column of units, or its cells."""
+
+from typing import NamedTuple
+
+from trigen_cli.case.tables.grid import cell_at
+from trigen_cli.case.tables.headers import unit_in, unit_in_title, words
+from trigen_cli.case.tables.request import ColumnRequest
+from trigen_cli.case.tables.table import Table
+from trigen_cli.case.tables.text import quoted
+from trigen_cli.case.tables.units import MODEL_UNITS, Unit, parse_unit, unit_for
+from trigen_cli.errors import InputError
+
+_UNIT_HEADERS = (["unit"], ["units"], ["uom"], ["einheit"], ["unidad"], ["unidade"], ["unite"])
+
+
+class ColumnUnit(NamedTuple):
+    text: str | None
+    unit: Unit
+    is_summed: bool
+    note: str
+
+
+def column_unit(table: Table, request: ColumnRequest, in_cells: str | None) -> ColumnUnit:
+    place, quantity = f"{table.grid.name}, column {table.name_of(table.column)}", request.quantity
+    model = MODEL_UNITS[quantity]
+    stated = {"the case": request.unit} if request.unit else _stated(table, request, in_cells, place)
+    if not stated:
+        _check_titles(table, request, place)
+        note = f"no unit given, taken as {model}" if model else "no unit"
+        if quantity == "irradiance":
+            note = "no unit given, taken as W/m² if a value passes 2, else as kW/m²"
+        return ColumnUnit(None, Unit(quantity), False, note)
+    (source, text), *others = stated.items()
+    try:
+        unit, is_summed = unit_for(text, quantity)
+    except InputError as error:
+        raise InputError(f"{request.prefix if request.unit else ''}{place}: {error}") from None
+    for other_source, other in others:
+        if parse_unit(other) != unit:
+            raise InputError(
+                f"{place}: its unit is {quoted(text)} in {source}, but {quoted(other)} in {other_source}. "
+                "Set unit to the right one."
+            )
+    note = f"in {text}{' for each interval' if is_summed else ''} (from {source})"
+    if model and (is_summed or unit != Unit(quantity)):
+        note += f", converted to {model}"
+    return ColumnUnit(text, unit, is_summed, note)
+
+
+def _stated(table: Table, request: ColumnRequest, in_cells: str | None, place: str) -> dict[str, str]:
+    in_row = cell_at(table.units, table.column).strip().strip("[]()").strip()
+    found = {
+        "the header": unit_in(table.header[table.column], request.quantity),
+        "the row of units": None if in_row == "-" else in_row,
+        "the cells": in_cells,
+    }
+    stated = {source: text for source, text in found.items() if text}
+    columns = [index for index, name in enumerate(table.header) if words(name) in _UNIT_HEADERS]
+    if stated or not columns:
+        return stated
+    column = min(columns, key=lambda index: abs(index - table.column - 0.5))
+    units = sorted({cell.strip() for cell in table.cells(column)} - {""})
+    if not any(parse_unit(text) for text in units):
+        return {}  # such as the number of a generating unit
+    if len(units) > 1:
+        raise InputError(
+            f"{place}: the rows have different units, {quoted(units[0])} and {quoted(units[1])}. Use one throughout."
+        )
+    return {f"column {table.name_of(column)}": units[0]}
+
+
+def _check_titles(table: Table, request: ColumnRequest, place: str) -> None:
+    """ "All values in MW" above the header may or may not be about this column."""
+    for title in table.titles:
+        text = unit_in_title(title, request.quantity)
+        if text and parse_unit(text) != Unit(request.quantity):
+            raise InputError(
+                f"{place}: the header has no unit, but a row above it mentions {quoted(text)}. "
+                "Set unit to the column's unit."
+            )

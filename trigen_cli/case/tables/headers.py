@@ -1,0 +1,106 @@
+"""A header's name and unit."""
+
+import re
+import unicodedata
+
+from trigen_cli.case.tables.request import Quantity
+from trigen_cli.case.tables.units import fits, looks_like_unit, parse_unit
+from trigen_cli.case.tables.weather import OTHER_NAMES
+
+LONGEST_HEADER = 300
+_BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
+_WORD = re.compile(r"[^\s_,:;]+")
+_REPORTING_FREQUENCY = re.compile(r"\]\s*\((Each Call|TimeStep|Hourly|Daily|Monthly|RunPeriod|Annual)\)\s*$")
+_LINKS = ("in", "en", "em", "/", "-")
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words without accents. "HourEnding" is two."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
+    plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
+    return re.findall(r"[a-z]+", plain.lower())
+
+
+def likeness(header: str, wanted: str) -> int:
+    """3 for the same text, 2 apart from case and spacing, 1 without the unit, else 0."""
+    if len(header) > LONGEST_HEADER or not header.strip():
+        return 0
+    if header.strip() == wanted.strip():
+        return 3
+    key, own = _key(wanted), _key(header)
+    if not key:
+        return 0
+    if key == own:
+        return 2
+    is_possible = key.split()[0] in own or header in OTHER_NAMES
+    return int(is_possible and key in map(_key, _names(header)))
+
+
+def is_energyplus(header: str) -> bool:
+    return bool(_REPORTING_FREQUENCY.search(header))
+
+
+def unit_in(header: str, quantity: Quantity) -> str | None:
+    """The unit that a header states, whether or not it can be converted."""
+    brackets = list(_BRACKETS.finditer(header))
+    inside = [re.sub(r"^(in|en) ", "", match[0][1:-1].strip()) for match in brackets]
+    tail = _tail(header)
+    # "kWh/h (site)" has its unit before the bracket, and "Heat (C) kW" after it.
+    candidates = [*inside, *([tail[1]] if tail else []), *_units_among_words(_BRACKETS.sub(" ", header))]
+    stated = [text for text in candidates if text and (fits(text, quantity) or _is_surely_unit(text))]
+    stated += [text for text in inside if _units_among_words(text)]
+    stated += [match[1] for match in brackets if match[1] and match[1].strip(" -")]
+    if quantity == "price":
+        if tail and fits(f"/{tail[1]}", quantity):  # price_mwh
+            cents = re.search(r"(?i)(?<![a-z])(ct|cents?)(?![a-z])", tail[0])
+            stated.append(f"{'ct' if cents else ''}/{tail[1]}")
+    return next((text for text in stated if fits(text, quantity)), next(iter(stated), None))
+
+
+def unit_in_title(text: str, quantity: Quantity) -> str | None:
+    found = _units_among_words(re.sub(r"[\[\]()]|\.$", " ", text[:LONGEST_HEADER]))
+    return next((unit for unit in found if fits(unit, quantity)), None)
+
+
+def _key(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "")
+    return " ".join(re.sub(r"[_\[\](){}]", " ", plain).lstrip("# ").split())
+
+
+def _names(header: str) -> list[str]:
+    names = list(OTHER_NAMES.get(header, ()))
+    for match in _BRACKETS.finditer(header):
+        if match[1] is not None or looks_like_unit(match[0][1:-1]) or is_energyplus(header):
+            before, after = header[: match.start()], header[match.end() :]
+            names += [before, f"{before} {after}"]
+    if tail := _tail(header):
+        names.append(tail[0])
+    return names
+
+
+def _tail(header: str) -> tuple[str, str] | None:
+    """The name and the unit of "heat_kw", "Heat in MW" or "price_eur_per_mwh"."""
+    found = list(_WORD.finditer(header))
+    for first in range(max(len(found) - 4, 0), len(found)):
+        parts = [match[0] for match in found[first:]]
+        if first and parts[0] == "/":
+            continue
+        for text in (" ".join(parts), "/".join(parts)):
+            if _BRACKETS.search(text) or text in ("-", "1"):
+                continue
+            if parse_unit(text) or (len(parts) == 1 and looks_like_unit(text)):
+                end = first - 1 if first > 1 and found[first - 1][0].lower() in _LINKS else first
+                return header[: found[end].start()].rstrip(" _,:;"), text
+    name, slash, unit = header.partition("/")
+    return (name, unit) if slash and parse_unit(unit) and unit not in ("-", "1") else None
+
+
+def _is_surely_unit(text: str) -> bool:
+    """A short word, as in building_c or price_rt, is as likely part of the name."""
+    is_short = len(text) < 3 and text.isalpha() and text.lower() not in ("kw", "mw", "wh", "gj", "mj", "kj")
+    return looks_like_unit(text) and not is_short
+
+
+def _units_among_words(text: str) -> list[str]:
+    found = [word if looks_like_unit(word) else word.rpartition("-")[2] for word in _WORD.findall(text)]
+    return [word for word in found if _is_surely_unit(word) and len(word) > 1 and parse_unit(word)]

@@ -1,0 +1,156 @@
+"""Which columns of a table say when a row is."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from trigen_cli.case.tables.grid import cell_at
+from trigen_cli.case.tables.headers import words
+from trigen_cli.case.tables.numbers import is_number
+from trigen_cli.case.tables.stamp_text import split_range, split_stamp, tidy
+
+_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha", "data", "zeitstempel", "horodate", "mtu"}
+_TIME_WORDS = {"time", "zeit", "uhrzeit", "hora", "heure", "ora", "tijd", "zeitpunkt"}
+_HOUR_WORDS = {"hour", "hr", "he", "stunde", "hora", "heure", "ora", "uur"}
+_START_WORDS = {
+    "start",
+    "starting",
+    "begin",
+    "beginning",
+    "from",
+    "von",
+    "anfang",
+    "beginn",
+    "inicio",
+    "desde",
+    "debut",
+}
+_END_WORDS = {"end", "ending", "ended", "he", "to", "until", "bis", "ende", "fin", "fim", "hasta"}
+_PART_WORDS = (
+    {"year", "yr", "jahr", "ano", "annee"},
+    {"month", "mo", "monat", "mes", "mois"},
+    {"day", "dy", "tag", "dia", "jour"},
+    _HOUR_WORDS,
+    {"minute", "minuto"},
+)
+_SECONDS_IN = {"h": 3600, "hr": 3600, "hrs": 3600, "hour": 3600, "hours": 3600, "min": 60, "s": 1, "sec": 1}
+_FORTRAN_NUMBER = re.compile(r"\+?\d\.\d{6,}E[-+]\d+")
+
+Form = Literal["text", "serial", "unix", "compact", "parts", "elapsed", "trnsys"]
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """`start` holds a stamp's columns: one; a date and a time; or year, month, day, hour and minute."""
+
+    form: Form
+    start: tuple[int | None, ...]
+    end: tuple[int, ...] = ()
+    label: str | None = None  # "start" or "end", where a header says so
+    seconds_in_unit: int = 1
+
+    @property
+    def used(self) -> list[int]:
+        return [index for index in self.start if index is not None]
+
+
+def names_time(header: str) -> bool:
+    return bool(set(words(header)) & (_DATE_WORDS | _TIME_WORDS | _HOUR_WORDS))
+
+
+def find_time_columns(
+    header: list[str], units: list[str], sample: list[list[str]], column: int, typical_days: bool
+) -> TimeColumns | None:
+    named = {index: set(words(text)) for index, text in enumerate(header) if index != column}
+    cells = {index: [text for row in sample if (text := tidy(cell_at(row, index)))] for index in named}
+    kinds = {index: kind for index in named if (kind := _kind(cells[index], named[index]))}
+    numeric = [index for index in named if index not in kinds and cells[index] and is_number(cells[index][0])]
+    if kinds:
+        return _from_text(_nearest_group(kinds, named, column), named, numeric)
+    for index in numeric:
+        unit_words = named[index] | set(words(cell_at(units, index)))
+        if found := _from_number(index, header[index].strip(), unit_words, cells[index][0], bool(units)):
+            hour = next((i for i in numeric if i != index and named[i] & _HOUR_WORDS), None)
+            return (
+                TimeColumns("serial", (index, hour)) if found.form == "serial" and hour is not None else found
+            )
+    parts = tuple(next((i for i in numeric if named[i] and named[i] <= names), None) for names in _PART_WORDS)
+    if None not in parts[1:3] and not typical_days:
+        return TimeColumns("parts", parts)
+    # Stamps in a form that is not known must be refused, not passed over.
+    unknown = (
+        index
+        for index, names in named.items()
+        if names and names <= _DATE_WORDS | _TIME_WORDS | _START_WORDS | _END_WORDS | {"utc", "local"}
+        if index not in numeric and any(len(re.findall(r"\d+", cell)) > 1 for cell in cells[index][:1])
+    )
+    return next((TimeColumns("text", (index,)) for index in unknown), None)
+
+
+def _kind(cells: list[str], names: set[str]) -> str | None:
+    """A column of stamps with both "date" and "time", or with one of them."""
+    is_named = bool(names & (_DATE_WORDS | _TIME_WORDS | {"day"}))
+    # Eight digits may as well be a meter's number, and 1/2 a tariff's.
+    plausible = [cell for cell in cells if is_named or not re.fullmatch(r"\d{8}|\d+/\d+|\d{4}-\d\d", cell)]
+    stamps = [stamp for cell in plausible if (stamp := split_stamp(split_range(cell)[0]))]
+    if not stamps or (len(stamps) * 2 < len(cells) and not is_named):
+        return None
+    if not stamps[0][0]:
+        return "time"
+    return "both" if any(time.strip("0:. ") for _, time in stamps) else "date"
+
+
+def _nearest_group(kinds: dict[int, str], named: dict[int, set[str]], column: int) -> dict[int, str]:
+    """Tables may stand side by side, each with its own stamps on its left."""
+    known = _DATE_WORDS | _TIME_WORDS | _HOUR_WORDS | _START_WORDS | _END_WORDS
+    titled = [index for index in kinds if named[index] & known] or list(kinds)
+    left = [index for index in titled if index < column]
+    first = left[-1] if left else titled[0]
+    while first - 1 in kinds:
+        first -= 1
+    if kinds[first] == "time":
+        first = max((index for index in kinds if index < first and kinds[index] == "date"), default=first)
+    return {index: kind for index, kind in kinds.items() if index >= first}
+
+
+def _from_text(kinds: dict[int, str], named: dict[int, set[str]], numeric: list[int]) -> TimeColumns:
+    def columns_of(group: list[int]) -> tuple[int, ...]:
+        first = {
+            kind: next((i for i in group if kinds[i] == kind), None) for kind in ("both", "date", "time")
+        }
+        if first["both"] is not None:
+            return (first["both"],)
+        return tuple(index for index in (first["date"], first["time"]) if index is not None)
+
+    ends = [index for index in kinds if named[index] & _END_WORDS and not named[index] & _START_WORDS]
+    start, end = columns_of([index for index in kinds if index not in ends]), columns_of(ends)
+    has_time = [any(kinds[index] != "date" for index in group) for group in (start, end)]
+    if not start or (has_time == [False, True] and kinds[end[0]] == "time"):
+        start, end = (*start, *end), ()
+    if len(start) == 1 and kinds[start[0]] == "date" and not end:
+        hours = [i for i in numeric if named[i] & (_HOUR_WORDS | _TIME_WORDS) and len(named[i]) <= 2]
+        start = (*start, *hours[:1])
+    if len(start) == 1 and kinds[start[0]] == "time":
+        dates = [i for i in numeric if named[i] and named[i] <= _DATE_WORDS - {"data"}]
+        if dates:
+            return TimeColumns("serial", (dates[0], start[0]))
+    said = set().union(*(named[index] for index in start))
+    label = "start" if end or said & _START_WORDS else "end" if said & _END_WORDS else None
+    return TimeColumns("text", start, end, label)
+
+
+def _from_number(index: int, header: str, names: set[str], first: str, has_units: bool) -> TimeColumns | None:
+    if not names & (_DATE_WORDS | _TIME_WORDS | {"epoch", "unix"}) or len(names) > 3 or "data" in names:
+        return None
+    unit = next((_SECONDS_IN[name] for name in sorted(names) if name in _SECONDS_IN), None)
+    if header == "TIME" and ((has_units and unit == 3600) or _FORTRAN_NUMBER.fullmatch(first)):
+        return TimeColumns("trnsys", (index,), label="end", seconds_in_unit=3600)
+    whole = re.split(r"[.,]", first)[0]
+    label = "end" if names & _END_WORDS else None
+    if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d(\d\d){0,2}", first):
+        return TimeColumns("compact", (index,), label=label)
+    if re.fullmatch(r"\d{10}|\d{13}", whole):
+        return TimeColumns("unix", (index,), label=label)
+    if unit:
+        return TimeColumns("elapsed", (index,), label=label, seconds_in_unit=unit)
+    return TimeColumns("serial", (index,), label=label) if re.fullmatch(r"[2-7]\d{4}", whole) else None
