@@ -43,8 +43,8 @@ def sweep_points(case: Case) -> Iterator[Variant]:
         if len({shown(value) for value in values}) < len(values):
             place = case.document.place(("sweep", key))
             raise InputError(f"{place}: the sweep of {key} lists a value twice. Give each value once.")
-    for values in product(*sweep.values()):
-        yield Variant(None, {}, dict(zip(sweep, values, strict=True)))
+    for point in product(*sweep.values()):
+        yield Variant(None, {}, dict(zip(sweep, point, strict=True)))
 
 
 def variants(case: Case) -> Iterator[Variant]:
