@@ -38,3 +38,7 @@ class SolverError(TrigenError):
     """The solver failed, or stopped with no solution."""
 
     exit_code = 4
+
+
+class TimeLimitError(SolverError):
+    """The time limit passed before there was a solution."""

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from trigen_cli.arrays import Floats
+from trigen_cli.errors import SolverError, TimeLimitError
 
 PROVEN_GAP = 1e-6  # up to this relative gap, a solution is called optimal
 
@@ -68,3 +69,7 @@ def relative_gap(objective: float, bound: float) -> float:
 
 def status_at(gap: float) -> Status:
     return "optimal" if gap <= PROVEN_GAP * 1.01 else "feasible"
+
+
+def no_solution_in_time() -> SolverError:
+    return TimeLimitError("The time limit passed before any solution was found. Raise --time-limit.")

@@ -1,0 +1,138 @@
+"""HiGHS, in this process."""
+
+import math
+from dataclasses import dataclass
+from threading import Thread
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.errors import SolverError
+from trigen_cli.solvers.program import Program
+from trigen_cli.solvers.solution import Solution, SolveOptions, no_solution_in_time, relative_gap, status_at
+
+NAME = "highs"
+State = highspy.HighsModelStatus
+FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
+LONG_SOLVE_ENTRIES = 300_000  # from here on, answering Ctrl-C is worth a callback in every iteration
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The state of each column and row at an optimum, from which a like program solves quickly."""
+
+    columns: NDArray[np.int8]
+    rows: NDArray[np.int8]
+
+
+class HighsSession:
+    """One program, which can be changed and solved again from its last basis."""
+
+    def __init__(self, program: Program, options: SolveOptions | None = None) -> None:
+        options = options or SolveOptions()
+        self.highs = highspy.Highs()
+        self._is_mixed = bool(program.integer.any())
+        self._is_long = self._is_mixed or program.matrix.nnz > LONG_SOLVE_ENTRIES
+        self._time_limit = options.time_limit
+        self._shape = program.matrix.shape
+        self.highs.HandleUserInterrupt = self._is_long
+        settings = {
+            "output_flag": False,
+            "threads": 1,
+            "mip_rel_gap": options.gap,
+            "mip_abs_gap": 1e-9,
+            "mip_feasibility_tolerance": 1e-7,
+        }
+        for name, value in settings.items():
+            self.highs.setOptionValue(name, value)
+        matrix = program.matrix
+        status = self.highs.passModel(
+            *matrix.shape[::-1],
+            matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            program.integer.astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the model. Look for a number of extreme size in the case.")
+
+    def set_bounds(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        self.highs.changeColsBounds(len(columns), *_aligned(columns, lower, upper))
+
+    def set_row_bounds(self, rows: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        self.highs.changeRowsBounds(len(rows), *_aligned(rows, lower, upper))
+
+    def set_costs(self, columns: Indices, costs: ArrayLike) -> None:
+        self.highs.changeColsCost(len(columns), *_aligned(columns, costs))
+
+    def basis(self) -> Basis:
+        basis = self.highs.getBasis()
+        columns, rows = ([state.value for state in part] for part in (basis.col_status, basis.row_status))
+        return Basis(np.array(columns, dtype=np.int8), np.array(rows, dtype=np.int8))
+
+    def start_from(self, start: Basis) -> None:
+        """A basis of another shape is ignored."""
+        if (len(start.rows), len(start.columns)) != self._shape or self._is_mixed:
+            return
+        states = np.array([highspy.HighsBasisStatus(number) for number in range(5)], dtype=object)
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = states[start.columns].tolist(), states[start.rows].tolist()
+        basis.alien = False
+        self.highs.setBasis(basis)
+
+    def solve(self) -> Solution:
+        state = self._run()
+        if state in (State.kUnknown, State.kNotset, State.kSolveError):
+            self.highs.clearSolver()  # a basis that no longer suits can stall the simplex
+            state = self._run()
+        if state == State.kInfeasible:
+            return Solution("infeasible", NAME)
+        if state in (State.kUnbounded, State.kUnboundedOrInfeasible):
+            return Solution("unbounded", NAME)
+        info = self.highs.getInfo()
+        if state == State.kTimeLimit and info.primal_solution_status != FEASIBLE:
+            raise no_solution_in_time()
+        if state not in (State.kOptimal, State.kTimeLimit):
+            reason = self.highs.modelStatusToString(state)
+            raise SolverError(f"HiGHS failed ({reason}). Try --solver cbc.")
+        objective = info.objective_function_value
+        bound = info.mip_dual_bound if self._is_mixed else objective if state == State.kOptimal else -math.inf
+        found = self.highs.getSolution()
+        values, row_duals, reduced_costs = (
+            np.fromiter(part, float, len(part)) for part in (found.col_value, found.row_dual, found.col_dual)
+        )
+        status = status_at(relative_gap(objective, bound))
+        return Solution(status, NAME, values, row_duals, reduced_costs, objective, bound)
+
+    def _run(self) -> highspy.HighsModelStatus:
+        if self._time_limit is not None:
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + self._time_limit)
+        if not self._is_long:
+            self.highs.run()
+            return self.highs.getModelStatus()
+        # Python sees a signal only on its main thread, and only while that runs Python.
+        thread = Thread(target=self.highs.run, daemon=True)
+        thread.start()
+        try:
+            thread.join()
+        except BaseException:
+            self.highs.cancelSolve()
+            thread.join()
+            raise
+        return self.highs.getModelStatus()
+
+
+def _aligned(indices: Indices, *arrays: ArrayLike) -> list[NDArray[np.int32] | Floats]:
+    full = (np.broadcast_to(np.asarray(array, dtype=float), len(indices)).copy() for array in arrays)
+    return [np.asarray(indices, dtype=np.int32), *full]

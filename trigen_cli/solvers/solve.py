@@ -1,0 +1,88 @@
+"""Chooses the solver, and trusts no answer that it has not checked."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trigen_cli.errors import SolverError, TimeLimitError
+from trigen_cli.solvers.program import Program
+from trigen_cli.solvers.solution import Solution, SolveOptions, relative_gap, status_at
+
+if TYPE_CHECKING:
+    from trigen_cli.solvers.highs import Basis
+
+LARGE_COLUMNS = 5_000
+MANY_INTEGERS = 100
+TOLERANCE = 1e-6
+
+
+def chosen_solver(program: Program, options: SolveOptions, repeated: bool = False) -> str:
+    """`auto` is CBC for an ordinary program, and HiGHS for one that is large or solved many times."""
+    if options.solver != "auto":
+        return options.solver
+    is_large = len(program.cost) > LARGE_COLUMNS or program.integer.sum() > MANY_INTEGERS
+    return "highs" if repeated or is_large else "cbc"
+
+
+def solve(
+    program: Program, options: SolveOptions, repeated: bool = False, start: "Basis | None" = None
+) -> Solution:
+    options = replace(options, solver=chosen_solver(program, options, repeated))
+    solution = _checked(program, options, start)
+    if solution.status == "unbounded":
+        # Solvers say this of some programs that have no solution at all.
+        if not _checked(replace(program, cost=np.zeros_like(program.cost)), options).is_found:
+            return replace(solution, status="infeasible")
+    elif solution.is_found and program.integer.any():
+        return _polished(program, solution, options)
+    return solution
+
+
+def _checked(program: Program, options: SolveOptions, start: "Basis | None" = None) -> Solution:
+    if (program.lower > program.upper).any():
+        return Solution("infeasible", options.solver)
+    solution = (
+        _run_highs(program, options, start) if options.solver == "highs" else _run_cbc(program, options)
+    )
+    if solution.is_found and not program.violation(solution.values) <= TOLERANCE:
+        raise SolverError(
+            f"The answer of {solution.solver} breaks the constraints by {program.violation(solution.values):.1e}. "
+            "Try the other --solver, and look for numbers of extreme size in the case."
+        )
+    return solution
+
+
+def _run_highs(program: Program, options: SolveOptions, start: "Basis | None") -> Solution:
+    from trigen_cli.solvers.highs import HighsSession
+
+    session = HighsSession(program, options)
+    if start is not None:
+        session.start_from(start)
+    return session.solve()
+
+
+def _run_cbc(program: Program, options: SolveOptions) -> Solution:
+    from trigen_cli.solvers.cbc import solve_with_cbc
+
+    try:
+        solution = solve_with_cbc(program, options)
+    except TimeLimitError:
+        raise
+    except SolverError:
+        return solve_with_cbc(program, options, careful=True)
+    if solution.is_found and program.violation(solution.values) <= TOLERANCE:
+        return solution
+    return solve_with_cbc(program, options, careful=True)
+
+
+def _polished(program: Program, solution: Solution, options: SolveOptions) -> Solution:
+    """Whole numbers made exact, so that a binary of 1e-8 cannot carry a flow through a large bound."""
+    exact = _checked(program.with_integers_fixed(solution.values), replace(options, time_limit=None))
+    if not exact.is_found:
+        raise SolverError(
+            f"The answer of {solution.solver} holds only with its rounding errors. "
+            "Lower any capacity max that is far above what is needed, or try the other --solver."
+        )
+    bound = min(solution.bound, exact.objective)
+    return replace(exact, status=status_at(relative_gap(exact.objective, bound)), bound=bound)
