@@ -1,0 +1,1 @@
+"""Cooperative games: the mathematics, and the games that a plant gives rise to."""

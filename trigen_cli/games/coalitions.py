@@ -1,0 +1,171 @@
+"""Solves the plants of coalitions, each at most once: in this run, or in any before it."""
+
+import time
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.errors import InfeasibleError, TrigenError
+from trigen_cli.games.digest import PlantDigests
+from trigen_cli.games.game import Game, name_of, reading_order
+from trigen_cli.games.players import Players
+from trigen_cli.optimize.operation import Operation
+from trigen_cli.optimize.optimizer import optimize
+from trigen_cli.plant.parts import Plant
+from trigen_cli.progress import Progress, silent
+from trigen_cli.solvers.solution import PROVEN_GAP, SolveOptions
+from trigen_cli.workers.pool import Outcome, run_tasks
+from trigen_cli.workers.settings import Workers
+from trigen_cli.workers.store import ResultStore, key_of
+
+NOBODY = 0
+TRIAL_SECONDS = 0.3  # of solving here, to learn how long the rest will take
+WORTH_PROCESSES_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a coalition would build and pay on its own. Plain JSON values."""
+
+    operation: float = 0.0
+    capital: float = 0.0
+    capacity: dict[str, float] | None = None  # of the devices that it sized
+    unmet_kwh: float = 0.0
+    gap: float | None = 0.0
+    is_proven: bool = True
+    warnings: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, operation: Operation) -> "Design":
+        plant = operation.plant
+        return cls(
+            operation.operating_cost,
+            operation.capital_cost,
+            {name: float(device.capacity) for name, device in plant.devices.items() if device.choice},
+            sum(map(plant.timeline.energy, operation.unmet.values())),
+            operation.gap,
+            operation.status == "optimal",
+            list(operation.warnings),
+        )
+
+    @property
+    def cost(self) -> float:
+        return self.operation + self.capital
+
+
+class Coalitions:
+    """The designs of one plant's coalitions, found as they are asked for."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        players: Players,
+        options: SolveOptions,
+        workers: Workers,
+        store: ResultStore | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        self.designs: dict[int, Design] = {}
+        self.recalled = 0  # how many of them came from the store
+        self._plant, self._players, self._options = plant, players, options
+        self._workers, self._store, self._progress = workers, store, progress
+        self._digests = PlantDigests()
+        self._seconds_each = 0.0
+
+    def recall(self, coalition: int) -> bool:
+        """Whether its design is at hand, if need be from the store."""
+        if coalition not in self.designs and self._store:
+            stored = self._store.get(self._key(coalition))
+            if isinstance(stored, dict) and stored.keys() == vars(Design()).keys():
+                self.designs[coalition] = Design(**stored)
+                self.recalled += 1
+        return coalition in self.designs
+
+    def keep(self, coalition: int, design: Design, seconds: float = 0.0) -> None:
+        """`seconds` tells how long such a solve takes, where that is known."""
+        self.designs[coalition] = design
+        self._seconds_each = seconds or self._seconds_each
+        if self._store:
+            self._store.put(self._key(coalition), vars(design))
+
+    def solve(self, coalitions: Iterable[int]) -> None:
+        # Small ones first: they are the likeliest to fail, and the clearest to name.
+        waiting = sorted((item for item in set(coalitions) if not self.recall(item)), key=reading_order)
+        if not waiting:
+            return
+        self._progress("Solving coalitions", 0, len(waiting))
+        with closing(self._outcomes(waiting)) as outcomes:
+            for done, outcome in enumerate(outcomes, start=1):
+                if isinstance(outcome.error, TrigenError):
+                    raise self._named(outcome.task, outcome.error) from outcome.error
+                self.keep(outcome.task, outcome.result())
+                self._progress("Solving coalitions", done, len(waiting))
+
+    @property
+    def idle_profit(self) -> float:
+        """What the plant earns with no demand at all."""
+        self.solve([NOBODY])
+        profit = -self.designs[NOBODY].cost
+        return profit if profit > 1e-9 * max(abs(design.cost) for design in self.designs.values()) else 0.0
+
+    def game(self, is_complete: bool) -> Game:
+        """The game on what each coalition's demand adds to the cost."""
+        profit = self.idle_profit
+
+        def costs_of(coalitions: Sequence[int]) -> Floats:
+            self.solve(coalitions)
+            return np.array([self.designs[item].cost + profit if item else 0.0 for item in coalitions])
+
+        return Game(self._players.names, costs_of, is_complete=is_complete, precision=PROVEN_GAP)
+
+    def _key(self, coalition: int) -> str:
+        plant = self._players.plant_of(coalition, self._plant)
+        return key_of("coalition", self._digests.of(plant), self._options)
+
+    def _outcomes(self, waiting: list[int]) -> Generator[Outcome[int, Design], None, None]:
+        """Starts in this process, and turns to the workers once they would save time."""
+        work = partial(_design_of, self._plant, self._players, self._options)
+        done, start = 0, time.monotonic()
+        with closing(run_tasks(work, waiting, Workers(1))) as here:
+            while done < len(waiting) and not self._is_worth_workers(len(waiting) - done):
+                yield next(here)
+                done += 1
+                if (seconds := time.monotonic() - start) > TRIAL_SECONDS:
+                    self._seconds_each = seconds / done
+        if done < len(waiting):
+            yield from run_tasks(work, waiting[done:], self._workers)
+
+    def _is_worth_workers(self, count: int) -> bool:
+        if self._workers.scheduler is not None:
+            return True
+        return count > 1 and count * self._seconds_each > WORTH_PROCESSES_SECONDS
+
+    def _named(self, coalition: int, error: TrigenError) -> TrigenError:
+        who = f"coalition {name_of(coalition, self._players.names)}" if coalition else "plant with no demand"
+        if not isinstance(error, InfeasibleError):
+            return type(error)(f"The {who} could not be solved.", *error.problems)
+        demands = self._players.plant_of(coalition, self._plant).demands.values()
+        carriers = sorted({item.carrier for item in demands if item.backup_price is None})
+        remedy = (
+            "Give it the devices that it lacks, or price what it cannot supply: "
+            f"allocation.backup_price takes a price per kWh for {' or '.join(carriers)}."
+            if carriers
+            else "Ease the limit that it cannot keep."
+        )
+        return InfeasibleError(f"The {who} cannot meet its demand on its own.", *error.problems, remedy)
+
+
+def _design_of(plant: Plant, players: Players, options: SolveOptions, coalition: int) -> Design:
+    own = players.plant_of(coalition, plant)
+    if not own.buses:
+        return Design()
+    try:
+        return Design.of(optimize(own, options, silent, repeated=True))
+    except InfeasibleError:
+        if coalition != NOBODY:
+            raise
+        return Design()  # a plant that cannot run without demand makes no profit without it
