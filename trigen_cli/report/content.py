@@ -1,13 +1,16 @@
 """What a stage has to say. The workbook, CSV, figure and terminal writers all work from this."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
+
+    from trigen_cli.case.loader import Case
 
 # How a number is shown. Files keep its full precision.
 Style = Literal["text", "count", "amount", "money", "price", "ratio", "share", "time"]
@@ -61,3 +64,35 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """The sections of one command, and what they were made from."""
+
+    command: str  # names the workbook
+    title: str
+    source: Path  # the case or batch file
+    sections: list[Section]
+    case: "Case | None" = None
+    solver: str | None = None
+    skipped: dict[str, str] = field(default_factory=dict)  # stage to the reason why it was left out
+    warnings: list[str] = field(default_factory=list)  # beside those of the sections
+    settings: tuple[str, ...] = ()  # as given to --set
+    extras: dict[str, Any] = field(default_factory=dict)  # keys added to the summary of every section
+
+    def with_settings(self, settings: tuple[str, ...]) -> "Report":
+        return replace(self, settings=settings)
+
+    @property
+    def all_warnings(self) -> list[str]:
+        of_sections = [warning for section in self.sections for warning in section.warnings]
+        return list(dict.fromkeys(self.warnings + of_sections))
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for section in self.sections for table in section.tables]
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [figure for section in self.sections for figure in section.figures]

@@ -1,0 +1,43 @@
+"""What every command that analyses a case does: find it, run stages on it, deliver the report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from trigen_cli.cli.lookup import CACHE, choose_case
+from trigen_cli.cli.output import Output
+
+if TYPE_CHECKING:
+    from trigen_cli.report.content import Report
+    from trigen_cli.solvers.solution import SolveOptions
+    from trigen_cli.stages.study import Study
+    from trigen_cli.workers.settings import Workers
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Path | None
+    settings: tuple[str, ...]
+    options: "SolveOptions"
+    output: Output
+
+    def run_stage(self, stage: str, workers: "Workers | None" = None, **options: Any) -> "Report":
+        """Deliver `run(study, **options)` of this stage."""
+        from trigen_cli.stages.registry import report_of
+
+        return self.run(lambda study: report_of(stage, study, **options), workers)
+
+    def run(self, work: Callable[["Study"], "Report"], workers: "Workers | None" = None) -> "Report":
+        from trigen_cli.stages.study import Study
+        from trigen_cli.workers.settings import Workers
+
+        choice = choose_case(self.case, self.settings)
+        with self.output.progress() as progress:
+            progress("Reading the case", 0, None)
+            study = Study(choice.load(), self.options, progress, workers or Workers(), CACHE.absolute())
+            report = work(study).with_settings(choice.settings)
+        self.output.deliver(report)
+        if any(section.stage == "optimize" for section in report.sections):
+            choice.remember()
+        return report

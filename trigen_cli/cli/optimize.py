@@ -1,0 +1,22 @@
+"""`trigen optimize`."""
+
+import click
+
+from trigen_cli.cli.job import Job
+from trigen_cli.cli.options import case_options
+
+
+@click.command("optimize")
+@case_options
+@click.option(
+    "--co2-front",
+    type=click.IntRange(2, 100),
+    metavar="N",
+    help="Also find N plans, from the cheapest to the cleanest.",
+)
+def command(job: Job, co2_front: int | None) -> None:
+    """Find the cheapest sizes and dispatch of the plant in CASE.
+
+    Without CASE: the case last optimised from this folder, else ./case.yaml.
+    """
+    job.run_stage("optimize", co2_front=co2_front)

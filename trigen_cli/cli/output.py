@@ -1,0 +1,66 @@
+"""Delivers a report: files in a folder, warnings on standard error, the summary on standard output."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from trigen_cli.cli.lookup import default_folder
+from trigen_cli.cli.messages import warn
+from trigen_cli.cli.progress import showing_progress
+from trigen_cli.progress import Progress
+from trigen_cli.report.text import printable
+from trigen_cli.report.writers.summary import json_text, summary_of
+
+if TYPE_CHECKING:
+    from trigen_cli.report.content import Report
+
+MOST_FILES_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Output:
+    out: Path | None
+    formats: frozenset[str]
+    as_json: bool
+    quiet: bool
+
+    def progress(self) -> AbstractContextManager[Progress]:
+        return showing_progress(self.quiet)
+
+    def folder(self, source: Path) -> Path:
+        """`--out`, or the default for this case or batch file."""
+        return self.out or default_folder(source)
+
+    def deliver(self, report: "Report") -> None:
+        for warning in report.all_warnings:
+            warn(warning)
+        written = self._write(report) if self.formats else None
+        if self.as_json:
+            click.echo(json_text(summary_of(report)))
+        elif not self.quiet:
+            from trigen_cli.report.writers.terminal import terminal_text
+
+            click.echo(terminal_text(report))
+            if written:
+                click.echo(printable(written))
+
+    def _write(self, report: "Report") -> str:
+        from trigen_cli.report.writers.folder import write_report
+
+        folder = self.folder(report.source)
+        with self.progress() as progress:
+            written = write_report(report, folder, self.formats, progress)
+        for warning in written.warnings:
+            warn(warning)
+        if written.outdated:
+            warn(f"{folder} also holds results of other inputs: {_some(written.outdated)}.")
+        return f"Wrote to {folder}: {_some(written.files)}."
+
+
+def _some(names: tuple[str, ...]) -> str:
+    if len(names) <= MOST_FILES_NAMED + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:MOST_FILES_NAMED])} and {len(names) - MOST_FILES_NAMED} more"

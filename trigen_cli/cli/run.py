@@ -1,0 +1,24 @@
+"""`trigen run`."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from trigen_cli.cli.job import Job
+from trigen_cli.cli.options import case_options, worker_options
+
+if TYPE_CHECKING:
+    from trigen_cli.workers.settings import Workers
+
+
+@click.command("run")
+@case_options
+@worker_options()
+def command(job: Job, workers: "Workers") -> None:
+    """Run every stage that CASE supports, into one workbook.
+
+    Without CASE: the case last optimised from this folder, else ./case.yaml.
+    """
+    from trigen_cli.stages.registry import full_report
+
+    job.run(full_report, workers)

@@ -1,0 +1,96 @@
+"""What went into a report: every key of the case, and how each column of its tables was read."""
+
+from typing import Any
+
+from trigen_cli.case.loader import Case
+from trigen_cli.case.problems import dotted
+from trigen_cli.case.schema.values import Value
+from trigen_cli.case.series import walk
+from trigen_cli.report.content import Column, Table
+from trigen_cli.report.periods import period_columns
+
+UNITS = {"power": "kW", "energy": "kWh", "irradiance": "kW/m²", "temperature": "°C", "mass_flow": "kg/s"}
+LONGEST_LIST = 24
+
+
+def input_tables(case: Case) -> list[Table]:
+    tables = [
+        Table("inputs", "Inputs", lambda: _keys(case), "Every key of the case, after extends and --set.")
+    ]
+    if case.columns:
+        note = "How each column was read from its file. Check the units and the range."
+        tables.append(Table("input_columns", "Input columns", lambda: _readings(case), note))
+    if varying_values(case):
+        note = "Each input that varies in time, as it was used."
+        tables.append(Table("input_series", "Input series", lambda: _series(case), note))
+    return tables
+
+
+def varying_values(case: Case) -> dict[str, Value]:
+    """By dotted key, the values that are a list or a column."""
+    values = {dotted(keys): leaf for keys, leaf in walk(case.spec) if isinstance(leaf, Value)}
+    return {key: value for key, value in values.items() if not isinstance(value.given, float)}
+
+
+def unit_of(case: Case, value: Value) -> str | None:
+    return f"{case.spec.currency or 'money'}/kWh" if value.quantity == "price" else UNITS.get(value.quantity)
+
+
+def _keys(case: Case) -> list[Column]:
+    rows = [(keys, leaf) for keys, leaf in _leaves(case.document.data, ())]
+    return [
+        Column("key", [dotted(keys) for keys, _ in rows], title="Key"),
+        Column("value", [leaf for _, leaf in rows], title="Value"),
+        Column("place", [_without_folder(case.document.place(keys)) for keys, _ in rows], title="Given at"),
+    ]
+
+
+def _without_folder(place: str) -> str:
+    """A client has no use for the folders on the consultant's computer."""
+    return place if place.startswith("--") else place.replace("\\", "/").rpartition("/")[2]
+
+
+def _leaves(node: Any, keys: tuple[str | int, ...]) -> list[tuple[tuple[str | int, ...], Any]]:
+    if isinstance(node, dict):
+        return [leaf for key, item in node.items() for leaf in _leaves(item, (*keys, key))]
+    if isinstance(node, list) and any(isinstance(item, dict) for item in node):
+        return [((*keys, index), _inline(item)) for index, item in enumerate(node)]
+    if isinstance(node, list):
+        return [
+            (keys, _inline(node)[1:-1] if len(node) <= LONGEST_LIST else f"a list of {len(node):,} values")
+        ]
+    return [(keys, str(node).lower() if isinstance(node, bool) else node)]
+
+
+def _inline(node: Any) -> str:
+    if isinstance(node, dict):
+        return ", ".join(
+            f"{key}: {{{_inline(item)}}}" if isinstance(item, dict) else f"{key}: {_inline(item)}"
+            for key, item in node.items()
+        )
+    return f"[{', '.join(map(_inline, node))}]" if isinstance(node, list) else str(node)
+
+
+def _readings(case: Case) -> list[Column]:
+    uses, varying, timeline = case.columns, varying_values(case), case.timeline
+    values = [varying[use.key] for use in uses]
+    energy = [timeline.energy(value.array) for value in values]
+    return [
+        Column("key", [use.key for use in uses], title="Key"),
+        Column("file", [_without_folder(use.reading.file) for use in uses], title="File"),
+        Column("column", [use.reading.column for use in uses], title="Column"),
+        Column("unit", [unit_of(case, value) for value in values], title="Used in"),
+        Column("least", [value.array.min() for value in values], "ratio", "Least"),
+        Column("mean", [total / timeline.weighted_hours.sum() for total in energy], "ratio", "Mean"),
+        Column("most", [value.array.max() for value in values], "ratio", "Most"),
+        Column("reading", [use.reading.description for use in uses], title="How it was read"),
+    ]
+
+
+def _series(case: Case) -> list[Column]:
+    return period_columns(case.timeline) + [
+        Column(
+            key, value.array, "amount" if value.quantity == "power" else "price", unit=unit_of(case, value)
+        )
+        for key, value in varying_values(case).items()
+    ]

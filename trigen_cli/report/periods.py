@@ -1,0 +1,73 @@
+"""The columns that say which period a row is, and a period's name in words."""
+
+import calendar
+
+import numpy as np
+
+from trigen_cli.arrays import Indices
+from trigen_cli.case.timeline import Timeline
+from trigen_cli.report.content import Column
+
+
+def period_columns(timeline: Timeline, periods: Indices | None = None) -> list[Column]:
+    """`period`, then whichever of `time`, `day`, `start`, `weight` and `hours` tell the reader something.
+
+    `periods` picks rows, counted from 0; the default is all.
+    """
+    rows = np.arange(len(timeline)) if periods is None else periods
+    columns = [Column("period", rows + 1, "count", "Period")]
+    if timeline.has_days:
+        names = day_names(timeline)
+        columns += [
+            Column("day", [names[cycle] for cycle in timeline.cycle[rows]], "text", "Typical day"),
+            Column("start", [clock(minute) for minute in timeline.minute[rows]], "text", "Start"),
+            Column("weight", timeline.weight[rows], "amount", "Weight", "days"),
+        ]
+    elif timeline.starts is not None:
+        columns.append(Column("time", timeline.starts[rows], "time", "Start"))
+    if np.any(timeline.hours != 1):
+        columns.append(Column("hours", timeline.hours[rows], "amount", "Length", "h"))
+    return columns
+
+
+def clock(minute: float) -> str:
+    hour, rest = divmod(round(minute), 60)
+    return f"{hour:02d}:{rest:02d}"
+
+
+def day_names(timeline: Timeline) -> list[str]:
+    """One distinct name for each typical day: "Jan weekend" where that is enough, else "Day 3"."""
+    names = []
+    for first in timeline.first:
+        words = [] if timeline.month is None else [calendar.month_abbr[timeline.month[first]]]
+        if timeline.weekend is not None:
+            words.append("weekend" if timeline.weekend[first] else "weekday")
+        names.append(" ".join(words))
+    if all(names) and len(set(names)) == len(names):
+        return names
+    return [f"Day {number}, {name}" if name else f"Day {number}" for number, name in enumerate(names, 1)]
+
+
+def period_name(timeline: Timeline, period: int) -> str:
+    """When a period, counted from 0, starts: "14 Jul 13:00", "Jan 18:00", "day 2, 06:00" or "06:00"."""
+    time = clock(timeline.minute[period])
+    if timeline.has_days:
+        return f"{day_names(timeline)[timeline.cycle[period]]} {time}"
+    if timeline.starts is not None:
+        start = timeline.starts[period].astype("datetime64[s]").item()
+        return f"{start.day} {start:%b} {time}"
+    if timeline.hours.sum() <= 24:
+        return time
+    return f"day {int(timeline.hours[:period].sum() / 24 + 1e-9) + 1}, {time}"
+
+
+def months_of(timeline: Timeline) -> tuple[list[str], Indices] | None:
+    """The calendar months in their order, and each period's place among them. None without a calendar."""
+    if timeline.starts is not None and not timeline.has_days:
+        months, place = np.unique(timeline.starts.astype("datetime64[M]"), return_inverse=True)
+        spans_years = months[0].item().year != months[-1].item().year
+        return [month.item().strftime("%b %Y" if spans_years else "%b") for month in months], place
+    if timeline.month is None:
+        return None
+    numbers, place = np.unique(timeline.month, return_inverse=True)
+    return [calendar.month_abbr[number] for number in numbers], place

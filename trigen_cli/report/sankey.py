@@ -1,0 +1,167 @@
+"""A Sankey diagram of any flows: energy, exergy or money. Loops return underneath."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trigen_cli.report.sankey_layout import Layout, lay_out
+from trigen_cli.report.style import BUY, MUTED
+from trigen_cli.report.text import compact, shortened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+# In inches.
+NODE_WIDTH = 0.13
+LEAST_COLUMN_WIDTH = 1.25
+RIBBON_HEIGHT = 3.0
+THINNEST = 0.008
+LANE_GAP = 0.06
+TITLE_ROOM, FOOT_ROOM = 0.4, 0.4
+LETTER_WIDTH = 0.075
+LARGEST_SIDE = 40
+
+OPACITY = 0.5
+NEGLIGIBLE_SHARE = 1e-7
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Nodes are any hashable keys, so that a device and a bus of one name can be told apart."""
+
+    source: Hashable
+    target: Hashable
+    value: float  # a negative flow is drawn the other way
+    colour: str | None = None  # default: that of its source
+
+
+@dataclass(frozen=True)
+class Node:
+    label: str
+    colour: str = BUY
+
+
+def draw_sankey(
+    canvas: "Canvas", flows: Iterable[Flow], nodes: Mapping[Hashable, Node] | None = None, unit: str = ""
+) -> None:
+    """Fill the canvas, which grows if the diagram needs it. A node that is not in `nodes` shows its key."""
+    merged = _merged(flows)
+    canvas.set_layout_engine("none")
+    if not merged:
+        canvas.text(0.5, 0.5, "Nothing flows.", ha="center", color=MUTED)
+        return
+    layout = lay_out([(flow.source, flow.target, flow.value) for flow in merged], RIBBON_HEIGHT)
+    looks = {key: (nodes or {}).get(key) or Node(str(key)) for key in layout.nodes}
+    lanes = sum(merged[index].value * layout.scale + LANE_GAP for index in layout.returning)
+    axes, pitch = _axes(canvas, layout, looks, lanes)
+    lane_top = layout.height
+    for index, flow in enumerate(merged):
+        if index not in layout.returning:
+            colour = flow.colour or looks[flow.source].colour
+            _ribbon(axes, layout.routes[index], flow.value * layout.scale, pitch, colour)
+    for index in layout.returning:
+        flow = merged[index]
+        width = max(flow.value * layout.scale, THINNEST)
+        lane_top += LANE_GAP
+        _loop(axes, layout.routes[index], width, pitch, lane_top, flow.colour or looks[flow.source].colour)
+        lane_top += width
+    _nodes(axes, layout, looks, pitch)
+    notes = [f"In {unit}." if unit else "", "Flows run left to right."]
+    if layout.returning:
+        notes.append("Those that loop back run underneath.")
+    canvas.text(0.01, 0.12 / canvas.get_figheight(), " ".join(notes).strip(), color=MUTED, size=8.5)
+
+
+def _merged(flows: Iterable[Flow]) -> list[Flow]:
+    totals: dict[tuple[Hashable, Hashable, str | None], float] = defaultdict(float)
+    for flow in flows:
+        if np.isfinite(flow.value):
+            ends = (flow.source, flow.target) if flow.value > 0 else (flow.target, flow.source)
+            totals[*ends, flow.colour] += abs(flow.value)
+    least = NEGLIGIBLE_SHARE * max(totals.values(), default=0)
+    return [
+        Flow(start, end, value, colour) for (start, end, colour), value in totals.items() if value > least
+    ]
+
+
+def _axes(
+    canvas: "Canvas", layout: Layout, looks: dict[Hashable, Node], lanes: float
+) -> tuple["Axes", float]:
+    """Axes whose units are inches, and the distance between columns."""
+    letters = [10] * layout.columns
+    for key, slot in layout.nodes.items():
+        letters[slot.column] = max(letters[slot.column], len(shortened(looks[key].label)))
+    left, right = (0.3 + LETTER_WIDTH * letters[end] for end in (0, -1))
+    gaps = max(layout.columns - 1, 1)
+    pitch = max(LEAST_COLUMN_WIDTH, LETTER_WIDTH * max(letters[1:-1], default=0))
+    pitch = max(pitch, (canvas.get_figwidth() - left - right) / gaps)
+    width, height = left + gaps * pitch + right, TITLE_ROOM + layout.height + lanes + FOOT_ROOM
+    canvas.set_size_inches(min(width, LARGEST_SIDE), min(height, LARGEST_SIDE))
+    axes = canvas.add_axes((0, 0, 1, 1))
+    axes.set(xlim=(-left, width - left), ylim=(height - TITLE_ROOM, -TITLE_ROOM))
+    axes.set_axis_off()
+    return axes, pitch
+
+
+def _fill(axes: "Axes", outline: np.ndarray, colour: str, opacity: float = OPACITY) -> None:
+    from matplotlib.patches import Polygon
+
+    axes.add_artist(Polygon(outline, facecolor=colour, alpha=opacity, linewidth=0))
+
+
+def _ribbon(axes: "Axes", route: list[tuple[int, float]], width: float, pitch: float, colour: str) -> None:
+    along = np.linspace(0, 1, 24)
+    eased = along**2 * (3 - 2 * along)
+    pieces = [
+        np.column_stack(
+            [column * pitch + NODE_WIDTH + along * (pitch - NODE_WIDTH), y + eased * (next_y - y)]
+        )
+        for (column, y), (_, next_y) in pairwise(route)
+    ]
+    upper = np.concatenate(pieces)
+    lower = upper + np.array([0, max(width, THINNEST)])
+    _fill(axes, np.concatenate([upper, lower[::-1]]), colour)
+
+
+def _loop(
+    axes: "Axes", route: list[tuple[int, float]], width: float, pitch: float, lane_top: float, colour: str
+) -> None:
+    """Out to the right, down to its lane, back, and up into the target: four quarter turns."""
+    (source, out_top), (target, in_top) = route[0], route[-1]
+    bend = 0.08
+    right, left = source * pitch + NODE_WIDTH, target * pitch
+    lane_top = max(lane_top, max(out_top, in_top) + width + 2 * bend)
+    centres = [
+        (right, out_top + width + bend),
+        (right, lane_top - bend),
+        (left, lane_top - bend),
+        (left, in_top + width + bend),
+    ]
+
+    def edge(radius: float) -> np.ndarray:
+        turns = [np.pi / 2 * (quarter - 1 + np.linspace(0, 1, 10)) for quarter in range(4)]
+        arcs = [radius * np.column_stack([np.cos(turn), np.sin(turn)]) for turn in turns]
+        return np.concatenate([arc + centre for arc, centre in zip(arcs, centres, strict=True)])
+
+    _fill(axes, np.concatenate([edge(bend + width), edge(bend)[::-1]]), colour)
+
+
+def _nodes(axes: "Axes", layout: Layout, looks: dict[Hashable, Node], pitch: float) -> None:
+    for key, slot in layout.nodes.items():
+        left, right = slot.column * pitch, slot.column * pitch + NODE_WIDTH
+        top, bottom = slot.top, slot.top + max(slot.value * layout.scale, 2 * THINNEST)
+        corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+        _fill(axes, corners, looks[key].colour, opacity=1)
+        label = f"{shortened(looks[key].label)}\n{compact(slot.value)}"
+        if slot.column == 0:
+            x, y, across, down = left - 0.06, (top + bottom) / 2, "right", "center"
+        elif slot.column == layout.columns - 1:
+            x, y, across, down = right + 0.06, (top + bottom) / 2, "left", "center"
+        else:
+            x, y, across, down = (left + right) / 2, top - 0.01, "center", "bottom"
+        axes.text(x, y, label, ha=across, va=down, size=8.5, linespacing=1.05)

@@ -1,0 +1,3 @@
+"""One module for each form that a report takes. `folder.write_report` writes the files of a run."""
+
+FORMATS = ("xlsx", "png", "csv", "json")

@@ -1,0 +1,75 @@
+"""Adds the rows of long tables to a saved workbook.
+
+openpyxl builds an object and an XML element for each cell, which for a year of dispatch takes longer
+than the solve. Here a column is formatted at a time, with styles that openpyxl has registered.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import IO, Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import to_excel
+
+from trigen_cli.report.writers.sheet import cell_value
+
+ROWS_AT_A_TIME = 4096
+END_OF_ROWS = b"</sheetData>"
+CELLS_FOR_ZIP64 = 20_000_000  # about where a sheet's XML could pass 2 GB
+
+
+@dataclass(frozen=True, eq=False)
+class LongRows:
+    first_row: int  # on the sheet, counted from 1
+    columns: list[list[Any]]
+    styles: list[int]  # for each column
+
+
+def copy_with_rows(saved: IO[bytes], rows: Mapping[str, LongRows], path: Path) -> None:
+    """`rows` is by the sheet's file within the workbook."""
+    with ZipFile(saved) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as target:
+        for name in source.namelist():
+            if name not in rows:
+                target.writestr(name, source.read(name))
+                continue
+            head, tail = source.read(name).split(END_OF_ROWS)
+            is_huge = sum(map(len, rows[name].columns)) > CELLS_FOR_ZIP64
+            with target.open(name, "w", force_zip64=is_huge) as part:
+                part.write(head)
+                for block in _blocks(rows[name]):
+                    part.write(block.encode())
+                part.write(END_OF_ROWS + tail)
+
+
+def _blocks(rows: LongRows) -> Iterator[str]:
+    count = len(rows.columns[0])
+    for start in range(0, count, ROWS_AT_A_TIME):
+        stop = min(start + ROWS_AT_A_TIME, count)
+        numbers = [str(rows.first_row + row) for row in range(start, stop)]
+        cells = [
+            _cells(get_column_letter(index), numbers, values[start:stop], style)
+            for index, (values, style) in enumerate(zip(rows.columns, rows.styles, strict=True), start=1)
+        ]
+        yield "".join(f'<row r="{n}">{"".join(row)}</row>' for n, *row in zip(numbers, *cells, strict=True))
+
+
+def _cells(letter: str, numbers: list[str], values: list[Any], style: int) -> list[str]:
+    return [
+        f'<c r="{letter}{number}" s="{style}"><v>{value:.16g}</v></c>'
+        if type(value) is float and math.isfinite(value)
+        else _other_cell(f'<c r="{letter}{number}" s="{style}"', cell_value(value))
+        for number, value in zip(numbers, values, strict=True)
+    ]
+
+
+def _other_cell(opening: str, value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return f'{opening} t="inlineStr"><is><t xml:space="preserve">{escape(value)}</t></is></c>'
+    return f"{opening}><v>{to_excel(value) if isinstance(value, date) else value}</v></c>"

@@ -1,0 +1,52 @@
+"""A figure as a PNG file, in the shared style and whatever the user's own matplotlib settings are."""
+
+import re
+import warnings
+from functools import cache
+from pathlib import Path
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure as Canvas
+
+from trigen_cli.report.content import Figure
+from trigen_cli.report.style import RC
+from trigen_cli.report.text import shortened
+
+DOTS_PER_INCH = 120
+# For letters that matplotlib's own font lacks, on Linux, Windows and macOS.
+FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
+MISSING_LETTER = re.compile("Glyph .* missing|does not support .* natively")
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed)]
+
+
+def write_png(figure: Figure, path: Path) -> list[str]:
+    """Returns warnings for the user."""
+    with matplotlib.rc_context(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({**RC, "font.family": _fonts()})
+        canvas = Canvas(figsize=figure.size, dpi=DOTS_PER_INCH, layout="constrained")
+        agg = FigureCanvasAgg(canvas)
+        figure.draw(canvas)
+        width, height = canvas.get_size_inches()
+        title = shortened(figure.title, int(width * 9.5))
+        placed = {} if canvas.get_constrained_layout() else {"y": 1 - 0.1 / height}
+        canvas.suptitle(title, x=0.1 / width, ha="left", size=12.5, weight="bold", **placed)
+        # Straight to the backend: savefig would draw everything twice.
+        agg.print_png(path, pil_kwargs={"compress_level": 3})
+    lacks_letters = False
+    for warning in caught:
+        if MISSING_LETTER.search(str(warning.message)):
+            lacks_letters = True
+        else:
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+    if lacks_letters:
+        return ["The figures show some letters as boxes, as no font here has them. Install Noto Sans CJK."]
+    return []

@@ -1,0 +1,75 @@
+"""Files are written aside and moved into place together, so that a failed run leaves earlier ones whole."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from trigen_cli.errors import OutputError
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """Yields an empty folder. Its files replace those in `folder` if the block ends well, else none does."""
+    missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        # Inside the target, so that moving a file is a rename on one file system.
+        work = Path(tempfile.mkdtemp(prefix=".trigen-", dir=folder))
+        try:
+            new, old = work / "new", work / "old"
+            new.mkdir()
+            old.mkdir()
+            yield new
+            _swap(new, old, folder)
+        finally:
+            shutil.rmtree(work, ignore_errors=True)
+    except BaseException as error:
+        for path in missing:
+            with suppress(OSError):
+                path.rmdir()
+        if isinstance(error, OSError):
+            reason = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror or error
+            raise OutputError(f"Cannot write to {folder} ({reason}). Choose another folder.") from None
+        raise
+
+
+def _swap(new: Path, old: Path, folder: Path) -> None:
+    names = sorted(path.name for path in new.iterdir())
+    for name in names:
+        if (folder / name).is_dir():
+            raise OutputError(f"{folder / name} is a folder, where a file should go. Move it away.")
+    try:
+        for name in names:
+            _replace(new / name, folder / name, old / name)
+    except BaseException:
+        for name in names:
+            with suppress(OSError):
+                if os.path.lexists(old / name):
+                    (old / name).replace(folder / name)
+                elif not (new / name).exists():
+                    (folder / name).unlink()
+        raise
+
+
+def _replace(fresh: Path, target: Path, backup: Path) -> None:
+    try:
+        if os.path.lexists(target):
+            try:
+                backup.hardlink_to(target)  # so that the name is never missing for a reader
+            except OSError:
+                target.replace(backup)
+        fresh.replace(target)
+    except PermissionError:
+        raise OutputError(
+            f"{target} cannot be replaced. If it is open in Excel or another program, close it and run "
+            "again, or choose another folder with --out. The earlier reports are unchanged."
+        ) from None
+
+
+def open_elsewhere(path: Path) -> bool:
+    """Whether Excel or LibreOffice has left its mark of an open file. Only Windows also locks it."""
+    marks = (f"~${path.name}", f".~lock.{path.name}#")
+    return any(os.path.lexists(path.with_name(mark)) for mark in marks)

@@ -1,0 +1,46 @@
+"""The stages, and the report of one of them or of all that a case supports."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from trigen_cli.errors import InputError
+from trigen_cli.report.content import Report, Section
+from trigen_cli.report.fingerprint import FINGERPRINT, fingerprint
+from trigen_cli.stages.study import Study
+
+# Modules of this package, in the order of `trigen run`.
+STAGES = ("optimize", "marginal", "allocate", "trace", "exergy", "invest")
+
+
+def stage(name: str) -> ModuleType:
+    return import_module(f"trigen_cli.stages.{name}")
+
+
+def report_of(name: str, study: Study, **options: Any) -> Report:
+    return _report(name, study, [stage(name).run(study, **options)], {})
+
+
+def full_report(study: Study) -> Report:
+    reasons = {name: stage(name).unsupported(study.case) for name in STAGES}
+    skipped = {name: reason for name, reason in reasons.items() if reason}
+    if len(skipped) == len(STAGES):
+        raise InputError(
+            f"{study.case.path} has nothing to run. Give it demands and devices, game or exergy."
+        )
+    sections = []
+    for name in STAGES:
+        if name not in skipped:
+            study.progress(f"Running {name}", 0, None)
+            sections.append(stage(name).run(study))
+    return _report("run", study, sections, skipped)
+
+
+def _report(command: str, study: Study, sections: list[Section], skipped: dict[str, str]) -> Report:
+    case = study.case
+    # Looked up, not asked for: a stage that needed no solve must not cause one here.
+    plant, operation = vars(study).get("plant"), vars(study).get("operation")
+    warnings = [warning for part in (case, plant, operation) if part for warning in part.warnings]
+    solver = operation.solver if operation else None
+    extras = {FINGERPRINT: fingerprint(operation)} if operation else {}
+    return Report(command, case.name, case.path, sections, case, solver, skipped, warnings, extras=extras)
