@@ -1,0 +1,1 @@
+"""Exergy and exergy cost of a flow sheet, carried through its stores."""

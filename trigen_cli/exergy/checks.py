@@ -1,0 +1,78 @@
+"""Holds a flow sheet's numbers against the second law."""
+
+import numpy as np
+
+from trigen_cli.arrays import Mask
+from trigen_cli.errors import InputError
+from trigen_cli.exergy.balance import Balance, draw_balance
+from trigen_cli.exergy.sheet import Process, Stream
+from trigen_cli.exergy.spans import spans_of
+
+PRINTED_DIGITS = 1e-3  # figures of four digits can put a lossless process this far above its fuel
+
+
+def check_balance(balance: Balance) -> list[str]:
+    """What is wrong over the whole horizon is an error. What is wrong in some spans is returned as warnings."""
+    sheet = balance.sheet
+    whole = draw_balance(sheet, spans_of(sheet.timeline, "year"))
+    errors = [error for process in sheet.processes.values() if (error := _error(whole, process))]
+    if errors:
+        raise InputError(*errors)
+    return [warning for process in sheet.processes.values() for warning in _warnings(balance, process)]
+
+
+def _error(whole: Balance, process: Process) -> str | None:
+    unit = whole.sheet.amount_unit
+    for stream in process.streams:
+        if _is_reversed(whole, stream)[0]:
+            side, other = _sides(stream)
+            return (
+                f"{process.place} has a negative {side}: {_written(stream)} is "
+                f"{-abs(whole.given_up(stream)[0]):,.6g} {unit}. Check its signs, or make it part of the {other}."
+            )
+    if _exceeds_fuel(whole, process.name)[0] and not (process.content and process.content.may_gain):
+        suspect = "its efficiency and the exergy factors" if whole.sheet.is_derived else "its flows and units"
+        return (
+            f"{process.place} has a product of {whole.product[process.name][0]:,.6g} {unit} from a fuel of "
+            f"{whole.fuel[process.name][0]:,.6g} {unit}, which the second law forbids. Check {suspect}."
+        )
+    return None
+
+
+def _warnings(balance: Balance, process: Process) -> list[str]:
+    warnings = []
+    for stream in process.streams:
+        if len(spans := np.flatnonzero(_is_reversed(balance, stream))):
+            side, other = _sides(stream)
+            warnings.append(
+                f"{process.place} has a negative {side}, {_written(stream)}, in {balance.spans.named(spans)}. "
+                f"There it counts as {other}."
+            )
+    if len(spans := np.flatnonzero(_exceeds_fuel(balance, process.name))):
+        cause = (
+            "A change of the ambient can do that to a store."
+            if process.content and process.content.may_gain
+            else "If it holds exergy from one period to the next, give it stored; else check its flows."
+        )
+        warnings.append(
+            f"{process.place} has a product above its fuel in {balance.spans.named(spans)}, so its "
+            f"irreversibility there is negative and its unit cost too low. {cause}"
+        )
+    return warnings
+
+
+def _is_reversed(balance: Balance, stream: Stream) -> Mask:
+    return balance.given_up(stream) * (1 if stream.is_product else -1) > 0
+
+
+def _exceeds_fuel(balance: Balance, process: str) -> Mask:
+    return balance.product[process] > balance.fuel[process] * (1 + PRINTED_DIGITS)
+
+
+def _sides(stream: Stream) -> tuple[str, str]:
+    return ("product", "fuel") if stream.is_product else ("fuel", "product")
+
+
+def _written(stream: Stream) -> str:
+    added, subtracted = (stream.leaving, stream.entering) if stream.is_product else (stream.entering, stream.leaving)
+    return " - ".join([" + ".join(added), *subtracted])

@@ -1,0 +1,120 @@
+"""The exergy cost and the money cost of every flow and product, for all spans in one solve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Mask
+from trigen_cli.costing.graph import share_of
+from trigen_cli.exergy.balance import Balance
+from trigen_cli.exergy.network import Edge, Network, Node, Source
+from trigen_cli.exergy.wastes import Shares, charge_wastes
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """One kind of cost: exergy or money."""
+
+    through: dict[Node, Floats]  # the cost of each node in each span
+    entering: Source  # from outside
+    to_outputs: float
+    left_in_store: float
+    unassigned: dict[str, float]  # by the process or flow where it was spent without a product
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    network: Network
+    charges: dict[str, Shares]  # by waste
+    exergy: Account
+    money: Account
+    trapped: dict[Node, Mask]  # in a loop that delivers nothing, where no cost is finite
+
+    @property
+    def balance(self) -> Balance:
+        return self.network.balance
+
+    @property
+    def edges(self) -> list[Edge]:
+        return _edges(self.network, self.charges)
+
+    def amount(self, node: Node) -> Floats:
+        """The exergy that bears a node's cost. Zero where it has no unit cost."""
+        (kind, name), balance = node, self.balance
+        if kind in ("opening", "closing"):
+            amounts = getattr(balance.stocks[name], kind)
+        else:
+            amounts = {"flow": balance.flows, "fuel": balance.fuel, "product": balance.product}[kind][name]
+        return np.where(self.trapped[node], 0.0, amounts)
+
+    def weight(self, node: Node) -> Floats:
+        """The part of each span that counts in a sum over the horizon: stored exergy counts once."""
+        (kind, name), amounts = node, self.amount(node)
+        if kind == "product":
+            return share_of(self.balance.released(name), amounts)
+        return share_of(amounts, amounts)
+
+    def unit_cost(self, account: Account, node: Node) -> Floats:
+        return ratio(account.through[node], self.amount(node))
+
+    def mean_unit_cost(self, account: Account, node: Node) -> float:
+        weight = self.weight(node)
+        return float(ratio(weight @ account.through[node], weight @ self.amount(node)))
+
+
+def ratio(part: Floats | float, whole: Floats | float) -> Floats:
+    """NaN, an empty cell, where the whole is zero."""
+    return np.where(np.greater(whole, 0), share_of(np.asarray(part), whole), np.nan)
+
+
+def work_out_costs(balance: Balance) -> Costs:
+    network = Network(balance)
+    charges = charge_wastes(network)
+    sources = _entering(balance)
+    settlement = network.settle(network.graph(_edges(network, charges), joins_spans=True), sources)
+    rows = {node: network.rows(node) for node in network.position}
+    outputs = {("flow", name) for name in balance.sheet.flows_of("output")}
+    accounts = []
+    for column, source in enumerate(sources):
+        to_outputs, left, unassigned = 0.0, 0.0, dict[str, float]()
+        for node, at in rows.items():
+            kept = settlement.kept(at)[:, column]
+            if node in outputs:
+                delivers = balance.flows[node[1]] > 0
+                to_outputs, kept = to_outputs + kept[delivers].sum(), kept[~delivers]
+            elif node[0] == "closing":
+                outlasts = balance.stocks[node[1]].left > 0
+                left, kept = left + kept[outlasts].sum(), kept[~outlasts]
+            if kept.any():
+                unassigned[node[1]] = unassigned.get(node[1], 0.0) + float(kept.sum())
+        through = {node: settlement.through[at, column] for node, at in rows.items()}
+        accounts.append(Account(through, source, float(to_outputs), float(left), unassigned))
+    exergy, money = accounts
+    return Costs(network, charges, exergy, money, {node: settlement.trapped[at] for node, at in rows.items()})
+
+
+def _edges(network: Network, charges: dict[str, Shares]) -> list[Edge]:
+    back: list[Edge] = [
+        (("flow", waste), ("product", process), share)
+        for waste, shares in charges.items()
+        for process, share in shares.items()
+    ]
+    return network.downstream + back
+
+
+def _entering(balance: Balance) -> tuple[Source, Source]:
+    """Exergy and money from outside the plant, or from before the horizon."""
+    sheet, spans = balance.sheet, balance.spans
+    exergy: Source = {("flow", name): balance.flows[name] for name in sheet.flows_of("resource")}
+    money: Source = {}
+    for name, flow in sheet.flows.items():
+        if flow.money is not None:
+            money["flow", name] = spans.total(flow.money)
+    for name, process in sheet.processes.items():
+        if process.money is not None:
+            money["product", name] = spans.total(process.money)
+    for name, content in sheet.stores.items():
+        if content.opening:
+            exergy["opening", name] = balance.stocks[name].given * content.opening.unit_cost
+            money["opening", name] = balance.stocks[name].given * content.opening.price
+    return exergy, money

@@ -1,0 +1,119 @@
+"""The flow sheet that a case gives under `exergy`."""
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.case.exergy_sums import parse_sum
+from trigen_cli.case.loader import Case
+from trigen_cli.case.problems import Problems, dotted
+from trigen_cli.case.schema import exergy as given
+from trigen_cli.case.schema.values import ColumnSource, Value
+from trigen_cli.case.series import walk
+from trigen_cli.case.tables.units import unit_factor
+from trigen_cli.case.timeline import period_ranges
+from trigen_cli.exergy.physics import carnot_factor, liquid_exergy, radiation_factor
+from trigen_cli.exergy.sheet import Content, Flow, FlowSheet, Opening, Process, Stream
+
+SECONDS_AN_HOUR = 3600
+
+
+def given_sheet(case: Case) -> FlowSheet:
+    assert case.spec.exergy is not None
+    return _Reader(case, case.spec.exergy).sheet()
+
+
+class _Reader:
+    def __init__(self, case: Case, section: given.ExergySection) -> None:
+        self.section, self.timeline = section, case.timeline
+        self.problems = Problems(case.document)
+        self.kw = unit_factor(section.unit, "power")  # in one of the sheet's unit
+        with_unit = {use.key for use in case.columns if use.reading.unit}
+        # The loader has turned these into kW, kWh or a price per kWh. All others are in the sheet's unit.
+        self.converted = {
+            leaf
+            for keys, leaf in walk(section, ("exergy",))
+            if isinstance(leaf, Value) and isinstance(leaf.given, ColumnSource) and dotted(keys) in with_unit
+        }
+
+    def sheet(self) -> FlowSheet:
+        flows = {name: self._flow(name, flow) for name, flow in self.section.flows.items()}
+        processes = {name: self._process(name, process) for name, process in self.section.processes.items()}
+        return FlowSheet(
+            self.timeline, self.section.unit, flows, processes, warnings=tuple(self.problems.warnings)
+        )
+
+    @property
+    def ambient(self) -> Floats:
+        assert self.section.ambient_c is not None
+        return self.section.ambient_c.array
+
+    def _in_sheet_unit(self, value: Value) -> Floats:
+        if value not in self.converted:
+            return value.array
+        return value.array * self.kw if value.quantity == "price" else value.array / self.kw
+
+    def _flow(self, name: str, flow: given.Flow) -> Flow:
+        exergy, hours = self._exergy(name, flow), self.timeline.weighted_hours
+        money = exergy * hours * self._in_sheet_unit(flow.price) if flow.price else None
+        if isinstance(flow.charged_to, dict):
+            weights = {process: share * hours for process, share in flow.charged_to.items()}
+            return Flow(name, flow.type, exergy, money, weights)
+        return Flow(name, flow.type, exergy, money, flow.charged_to or "irreversibility")
+
+    def _exergy(self, name: str, flow: given.Flow) -> Floats:
+        if sun := flow.radiation:
+            return sun.irradiance.array * sun.area * radiation_factor(self.ambient, sun.sun_kelvin) / self.kw
+        if flow.liquid:
+            return self._liquid(name, flow.liquid) / self.kw
+        if heat := flow.heat:
+            return self._in_sheet_unit(heat.power) * carnot_factor(heat.temperature_c.array, self.ambient)
+        if fuel := flow.fuel:
+            if fuel.power:
+                return self._in_sheet_unit(fuel.power) * fuel.factor.array
+            assert fuel.mass_flow is not None and fuel.heating_value is not None
+            return fuel.mass_flow.array * fuel.heating_value * fuel.factor.array / self.kw
+        rate = flow.exergy or flow.electricity
+        assert rate is not None
+        return self._in_sheet_unit(rate)
+
+    def _liquid(self, name: str, liquid: given.Liquid) -> Floats:
+        specific = liquid_exergy(liquid.temperature_c.array, self.ambient, liquid.cp)
+        if liquid.return_c:
+            specific = specific - liquid_exergy(liquid.return_c.array, self.ambient, liquid.cp)
+        rate = liquid.mass_flow.array * specific
+        if len(backwards := np.flatnonzero(rate < 0)):
+            self.problems.warn(
+                ("exergy", "flows", name),
+                f"returns with more exergy than it was supplied with in {period_ranges(backwards)}, where it "
+                "is taken as zero. To follow that exergy, give the supply and the return as two flows.",
+            )
+        return np.maximum(rate, 0)
+
+    def _process(self, name: str, process: given.Process) -> Process:
+        fuels, products = (parse_sum(text, self.section.flows) for text in (process.fuel, process.product))
+        streams = [Stream(part.added, part.subtracted, is_product=False) for part in fuels]
+        streams += [Stream(part.subtracted, part.added, is_product=True) for part in products]
+        rate = process.cost_per_hour
+        return Process(
+            name,
+            tuple(streams),
+            self.problems.at(("exergy", "processes", name)),
+            rate.array * self.timeline.weighted_hours if rate else None,
+            self._content(process),
+        )
+
+    def _content(self, process: given.Process) -> Content | None:
+        if tank := process.tank:
+            kilojoules = [
+                layer.mass * liquid_exergy(layer.temperature_c.array, self.ambient, tank.cp)
+                for layer in tank.layers
+            ]
+            held = np.sum(kilojoules, axis=0) / SECONDS_AN_HOUR / self.kw
+        elif process.stored:
+            held = self._in_sheet_unit(process.stored)
+        else:
+            return None
+        opening = None
+        if start := process.opening:
+            opening = Opening(held[-1] if start.exergy is None else start.exergy, start.unit_cost, start.price)
+        return Content(held, opening, may_gain=bool(self.section.ambient_c and np.ptp(self.ambient) > 0))

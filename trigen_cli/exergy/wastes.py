@@ -1,0 +1,66 @@
+"""Which productive processes bear the cost of each waste."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.graph import share_of
+from trigen_cli.exergy.network import Network, Node, Source
+
+Shares = dict[str, Floats]  # by process, in each span
+
+
+def charge_wastes(network: Network) -> dict[str, Shares]:
+    """An idle process bears nothing. Where nobody can bear a waste, its shares are all zero."""
+    sheet, balance = network.sheet, network.balance
+    wastes = sheet.flows_of("waste")
+    productive = [name for name in sheet.processes if not sheet.waste_product(name)]
+
+    def scaled(weights: Shares) -> Shares:
+        working = {name: weight * (balance.product[name] > 0) for name, weight in weights.items()}
+        total = sum(working.values(), np.zeros(network.count))
+        return {name: share_of(weight, total) for name, weight in working.items()}
+
+    by_resources = cache(lambda: scaled(_resources_consumed(network, productive)))
+    in_wastes = cache(lambda: _irreversibility_in(network, wastes, productive))
+    charges = {}
+    for waste in wastes:
+        rule = sheet.flows[waste].charged_to
+        if isinstance(rule, dict):
+            charges[waste] = scaled({name: balance.spans.total(weights) for name, weights in rule.items()})
+        elif rule == "resources":
+            charges[waste] = _or_else(by_resources(), lambda waste=waste: scaled(in_wastes()[waste]))
+        else:
+            charges[waste] = _or_else(scaled(in_wastes()[waste]), by_resources)
+    return charges
+
+
+def _or_else(shares: Shares, other_rule: Callable[..., Shares]) -> Shares:
+    """A rule can find nobody, as when nothing upstream of a waste destroys exergy."""
+    nobody = sum(shares.values()) == 0
+    if not np.any(nobody):
+        return shares
+    return {name: np.where(nobody, share, shares[name]) for name, share in other_rule().items()}
+
+
+def _resources_consumed(network: Network, processes: list[str]) -> Shares:
+    """Net of what only passes through a process."""
+    resources: Source = {
+        ("flow", name): network.balance.flows[name] for name in network.sheet.flows_of("resource")
+    }
+    graph = network.graph(network.between_processes)
+    (consumed,) = network.follow(graph, [resources], [("fuel", name) for name in processes])
+    return dict(zip(processes, consumed.T, strict=True))
+
+
+def _irreversibility_in(network: Network, wastes: list[str], processes: list[str]) -> dict[str, Shares]:
+    """Each process's part in each waste's cost, before any waste is charged back."""
+    destroyed = network.balance.irreversibility
+    sources: list[Source] = [{("product", name): np.maximum(destroyed[name], 0)} for name in processes]
+    nodes: list[Node] = [("flow", name) for name in wastes]
+    parts = dict(zip(processes, network.follow(network.graph(network.downstream), sources, nodes), strict=True))
+    return {
+        waste: {name: part[:, position] for name, part in parts.items()} for position, waste in enumerate(wastes)
+    }
