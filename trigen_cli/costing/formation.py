@@ -1,0 +1,120 @@
+"""Follows a plant's cost along its energy to the demands, under one rule."""
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.fifo import NO_PERIOD, held_cost
+from trigen_cli.costing.graph import share_of
+from trigen_cli.costing.ledger import Party, build_ledger
+from trigen_cli.costing.money import Outlay, outlay_of
+from trigen_cli.costing.network import Network
+from trigen_cli.costing.pool import collect_pool, pool_shares
+from trigen_cli.costing.references import References, references_for
+from trigen_cli.costing.results import (
+    BusCosts,
+    Costed,
+    DemandCost,
+    Formation,
+    Inflow,
+    JointCost,
+    Outflow,
+    StoreCost,
+)
+from trigen_cli.costing.rules import RULES
+from trigen_cli.optimize.operation import Operation
+
+
+def form_costs(
+    operation: Operation, rule: str = "discount", references: References | None = None
+) -> Formation:
+    """Raises UndefinedRuleError where the case lacks what the rule needs.
+
+    Without `references`, they are derived from the plant. `references_for` also takes those that a case gives.
+    """
+    references = references or references_for(operation)
+    plant, ledger, outlay = operation.plant, build_ledger(operation), outlay_of(operation)
+    network = Network(ledger, outlay, RULES[rule](ledger, references))
+    settlement = network.solve()
+    through = settlement.through
+    handed_on = through * ~settlement.trapped[:, None]
+    pool, pooled = collect_pool(network, settlement)
+    shares, pool_key = pool_shares(plant, references)
+    demands = {
+        name: DemandCost(
+            demand.power * plant.timeline.weighted_hours,
+            network.origins,
+            through[network.party[Party("demand", name)]] + np.outer(shares[name], pooled),
+            shares[name] * pooled[:-1].sum(),
+            references.price.get(demand.bus),
+            plant.buses[demand.bus].exergy_factor,
+        )
+        for name, demand in plant.demands.items()
+    }
+    return Formation(
+        rule,
+        operation,
+        references,
+        network.origins,
+        demands,
+        {bus: _bus_costs(network, handed_on, bus) for bus in plant.buses},
+        _joint_costs(network, handed_on),
+        {name: _store_cost(network, handed_on, outlay, name) for name in plant.stores},
+        pool,
+        pool_key,
+    )
+
+
+def _bus_costs(network: Network, handed_on: Floats, bus: str) -> BusCosts:
+    flows, origins = network.ledger.buses[bus], network.origins
+    inflows = {}
+    for party, supply in network.supply[bus].items():
+        amounts = handed_on[network.party[party]] * supply.share[:, None]
+        joint_cost = amounts[:, :-1].sum(axis=1) if supply.is_joint else flows.zero
+        if party in network.joint_party:
+            passed_on = handed_on[network.joint_party[party]] * supply.share[:, None]
+            amounts, joint_cost = amounts + passed_on, passed_on[:, :-1].sum(axis=1)
+        for origin, credit in supply.credit.items():
+            amounts[:, network.column(origin)] += credit
+        if flows.sources[party].kept.any():
+            inflows[party] = Inflow(flows.sources[party].kept, origins, amounts, joint_cost)
+    ordinary = handed_on[network.bus[bus]]
+    joint = handed_on[network.joint_bus[bus]] if bus in network.joint_bus else 0.0
+    outflows = {
+        party: Outflow(
+            flows.uses[party].energy,
+            origins,
+            ordinary * by_energy[:, None] + joint * by_value[:, None],
+            by_energy,
+            by_value,
+        )
+        for party, (by_energy, by_value) in network.use_shares[bus].items()
+    }
+    dissipators = {
+        party: Costed(energy, origins, handed_on[network.party[party]] * (energy > 0)[:, None])
+        for party, energy in flows.dissipated.items()
+    }
+    return BusCosts(inflows, outflows, dissipators)
+
+
+def _joint_costs(network: Network, handed_on: Floats) -> dict[str, JointCost]:
+    if network.split.worth is None:
+        return {}
+    costs = {}
+    for converter in network.ledger.joint:
+        energy = np.sum(list(network.ledger.products(converter).values()), axis=0)
+        amounts = handed_on[network.party[Party("converter", converter.name)]] * (energy > 0)[:, None]
+        net = Costed(energy, network.origins, amounts)
+        value = np.sum(list(network.split.weights[converter.name].values()), axis=0)
+        costs[converter.name] = JointCost(net.cost, net.capital, value)
+    return costs
+
+
+def _store_cost(network: Network, handed_on: Floats, outlay: Outlay, name: str) -> StoreCost:
+    operation, paths = network.ledger.operation, network.paths[name]
+    store, run, timeline = operation.plant.stores[name], operation.stores[name], operation.plant.timeline
+    carried = Costed(paths.charged, network.origins, handed_on[network.parcels[name]] * paths.share[:, None])
+    own = sum(outlay.at_party.get(Party("discharge", name), {}).values(), np.zeros(len(timeline)))
+    own_per_kwh = share_of(own, run.discharge * timeline.weighted_hours)
+    own_cost = np.where(paths.discharge == NO_PERIOD, 0, own_per_kwh[paths.discharge] * paths.delivered)
+    content_cost = held_cost(paths, carried.cost, store, timeline) * (run.level > 0)
+    return StoreCost(paths, carried, own_cost, run.level * timeline.weight, content_cost)

@@ -1,0 +1,76 @@
+"""What reaches no demand, and how it is spread over them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.costing.graph import Settlement
+from trigen_cli.costing.network import Network
+from trigen_cli.costing.references import References
+from trigen_cli.costing.results import PooledCost
+from trigen_cli.plant.parts import Plant
+
+REASONS = {
+    "purchase": "bought, then dumped or sold",
+    "converter": "periods in which none of its output is used",
+    "charge": "charged, and never delivered",
+    "discharge": "discharged, then sold or dumped",
+}
+ROUNDING = 1e-12  # share of all the money that enters
+
+
+def collect_pool(network: Network, settlement: Settlement) -> tuple[tuple[PooledCost, ...], Floats]:
+    """The items of the pool, and its sum by origin with CO2 last."""
+    width = len(network.origins) + 1
+    found: dict[tuple[str, str], Floats] = {}
+
+    def add(name: str, reason: str, amounts: Floats) -> None:
+        found[name, reason] = found.get((name, reason), 0) + amounts
+
+    for item in network.stranded:
+        add(item.name, item.reason, item.money * np.eye(width)[network.column(item.origin)])
+    for name, reason, nodes in _dead_ends(network):
+        add(
+            name,
+            reason,
+            settlement.kept(nodes[~settlement.trapped[nodes] & (settlement.kept_share[nodes] > 0)]).sum(
+                axis=0
+            ),
+        )
+    add("plant", "loops that feed only themselves", settlement.through[settlement.trapped].sum(axis=0))
+    least = ROUNDING * np.abs(settlement.through).max(initial=0)
+    items = tuple(
+        PooledCost(name, reason, float(amounts[:-1].sum()), float(amounts[-1]))
+        for (name, reason), amounts in found.items()
+        if np.abs(amounts).max() > least
+    )
+    return items, np.sum(list(found.values()), axis=0)
+
+
+def _dead_ends(network: Network) -> Iterator[tuple[str, str, Indices]]:
+    """All nodes but the demands', each with whose it is and why cost may stay there."""
+    for party, nodes in [*network.party.items(), *network.joint_party.items()]:
+        if party.kind != "demand":
+            yield party.name, REASONS[party.kind], nodes
+    for store, nodes in network.initial.items():
+        yield store, REASONS["charge"], nodes
+    for by_bus in (network.bus, network.joint_bus, network.surplus):
+        for bus, nodes in by_bus.items():
+            yield bus, "the solver's rounding", nodes
+
+
+def pool_shares(plant: Plant, references: References) -> tuple[dict[str, Floats], str]:
+    """Each demand's share of the pool in each period, and what the shares go by."""
+    hours, demands = plant.timeline.weighted_hours, plant.demands.items()
+    energy = {name: demand.power * hours for name, demand in demands}
+    keys = {"energy": energy, "equal parts": dict.fromkeys(energy, hours)}
+    if all(demand.bus in references.price or not demand.power.any() for _, demand in demands):
+        value = {
+            name: energy[name] * np.maximum(references.price.get(item.bus, 0.0), 0) for name, item in demands
+        }
+        keys = {"reference value": value} | keys
+    for key, weights in keys.items():
+        if (whole := sum(weight.sum() for weight in weights.values())) > 0:
+            return {name: weight / whole for name, weight in weights.items()}, key
+    return {}, "nothing"

@@ -1,0 +1,219 @@
+"""What cost formation finds. Money and kWh are weighted over the horizon, with one entry for each period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.fifo import Paths
+from trigen_cli.costing.graph import share_of
+from trigen_cli.costing.ledger import Party
+from trigen_cli.costing.references import References
+from trigen_cli.optimize.operation import Operation
+
+
+def per(amount: Floats, energy: Floats) -> Floats:
+    """For each kWh; NaN, which is an empty cell, where there are none."""
+    return np.divide(amount, energy, out=np.full(len(amount), np.nan), where=energy > 0)
+
+
+def ratio(amount: float, whole: float) -> float | None:
+    return float(amount / whole) if whole > 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Costed:
+    """An amount of energy with what it cost."""
+
+    energy: Floats
+    origins: tuple[str, ...]
+    amounts: Floats  # a column of money for each origin, then one of kg of CO2
+
+    @cached_property
+    def cost(self) -> Floats:
+        return self.amounts[:, :-1].sum(axis=1)
+
+    @property
+    def co2(self) -> Floats:
+        return self.amounts[:, -1]
+
+    def of_origin(self, origin: str) -> Floats:
+        if origin not in self.origins:
+            return np.zeros(len(self.energy))
+        return self.amounts[:, self.origins.index(origin)]
+
+    @property
+    def capital(self) -> Floats:
+        return self.of_origin("capital")
+
+    @property
+    def operating(self) -> Floats:
+        return self.cost - self.capital
+
+    @property
+    def total(self) -> float:
+        return float(self.cost.sum())
+
+    @property
+    def by_origin(self) -> dict[str, float]:
+        return dict(zip(self.origins, self.amounts[:, :-1].sum(axis=0).tolist(), strict=True))
+
+    @property
+    def unit_cost(self) -> Floats:
+        return per(self.cost, self.energy)
+
+    @property
+    def mean_unit_cost(self) -> float | None:
+        return ratio(self.total, self.energy.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class DemandCost(Costed):
+    """Its cost includes its part of the pool, and the backup price of what was not met."""
+
+    pooled: Floats
+    reference_price: Floats | None
+    exergy_factor: Floats | None
+
+    @property
+    def reference_cost(self) -> float | None:
+        return None if self.reference_price is None else float(self.energy @ self.reference_price)
+
+    @property
+    def saving(self) -> float | None:
+        return None if self.reference_cost is None else self.reference_cost - self.total
+
+    @property
+    def exergy(self) -> Floats | None:
+        return None if self.exergy_factor is None else self.energy * self.exergy_factor
+
+
+@dataclass(frozen=True, eq=False)
+class Inflow(Costed):
+    """What a source gives a bus, without its surplus, whose revenue or disposal is in the cost."""
+
+    joint_cost: Floats  # the part that goes on by reference value
+
+
+@dataclass(frozen=True, eq=False)
+class Outflow(Costed):
+    """What a use takes from a bus."""
+
+    energy_share: Floats  # of all the bus's uses: Pina's delta
+    value_share: Floats  # of the bus's joint cost
+
+
+@dataclass(frozen=True, eq=False)
+class VirtualFlow:
+    """The part of a use that one source feeds."""
+
+    bus: str
+    source: Party
+    use: Party
+    energy: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class BusCosts:
+    inflows: dict[Party, Inflow]
+    outflows: dict[Party, Outflow]
+    dissipators: dict[Party, Costed]  # what each takes, and what being rid of it costs
+
+
+@dataclass(frozen=True, eq=False)
+class JointCost:
+    """A joint converter under the discount method; zero in the periods in which it supplies no use."""
+
+    net_cost: Floats
+    capital: Floats  # part of the net cost
+    reference_value: Floats
+
+    @property
+    def discount(self) -> Floats:
+        return 1 - per(self.net_cost, self.reference_value)
+
+    @property
+    def mean_discount(self) -> float | None:
+        share = ratio(self.net_cost.sum(), self.reference_value.sum())
+        return None if share is None else 1 - share
+
+
+@dataclass(frozen=True, eq=False)
+class StoreCost:
+    paths: Paths
+    carried: Costed  # with one entry for each path: the kWh charged, and what they cost
+    own_cost: Floats  # for each path: the store's O&M and capital
+    content: Floats  # kWh at the end of each period
+    content_cost: Floats
+
+    @property
+    def mean_age(self) -> float | None:
+        """Hours in store of the mean kWh delivered."""
+        return ratio(self.paths.age @ self.paths.delivered, self.paths.delivered.sum())
+
+
+@dataclass(frozen=True)
+class PooledCost:
+    """Money that reaches no demand."""
+
+    name: str
+    reason: str
+    money: float
+    co2: float
+
+
+@dataclass(frozen=True, eq=False)
+class Formation:
+    """The plant's cost, followed to its demands under one rule."""
+
+    rule: str
+    operation: Operation
+    references: References
+    origins: tuple[str, ...]  # those that this plant has
+    demands: dict[str, DemandCost]
+    buses: dict[str, BusCosts]
+    joint: dict[str, JointCost]  # empty under other rules than the discount
+    stores: dict[str, StoreCost]
+    pool: tuple[PooledCost, ...]
+    pool_key: str  # what the pool is spread by, in words
+
+    @property
+    def cost_by_demand(self) -> dict[str, float]:
+        return {name: demand.total for name, demand in self.demands.items()}
+
+    @property
+    def total(self) -> float:
+        return sum(self.cost_by_demand.values())
+
+    @property
+    def pooled(self) -> float:
+        return float(sum(item.money for item in self.pool))
+
+    @property
+    def reference_cost(self) -> float | None:
+        """Of separate production; None unless every demand has a reference price."""
+        costs = [demand.reference_cost for demand in self.demands.values()]
+        return None if None in costs else sum(cost or 0.0 for cost in costs)
+
+    def virtual_flows(self) -> Iterator[VirtualFlow]:
+        """Every use draws on all the sources of its bus in the same mix."""
+        for name, bus in self.buses.items():
+            for source, inflow in bus.inflows.items():
+                for use, outflow in bus.outflows.items():
+                    energy = inflow.energy * outflow.energy_share
+                    if energy.any():
+                        cost = (inflow.cost - inflow.joint_cost) * outflow.energy_share
+                        yield VirtualFlow(
+                            name, source, use, energy, cost + inflow.joint_cost * outflow.value_share
+                        )
+
+    def made_from(self, flow: VirtualFlow) -> tuple[str, Floats] | None:
+        """Where a converter is the use: its rated bus, and the kWh there that this part of its input makes."""
+        if flow.use.kind != "converter":
+            return None
+        run = self.operation.converters[flow.use.name]
+        rated = self.operation.plant.converters[flow.use.name].rated
+        return rated, flow.energy * share_of(run.outputs[rated], run.inputs[flow.bus])

@@ -1,0 +1,59 @@
+"""What each carrier and converter is for: product or waste, joint producer or dissipator."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Mask
+from trigen_cli.plant.parts import Converter, Plant
+
+RATED_ON_ELECTRICITY = ("chp", "pv", "pvt")
+
+
+@dataclass(frozen=True)
+class Roles:
+    waste: frozenset[str]  # buses from which no demand or sale can be reached
+
+    def products(self, converter: Converter) -> list[str]:
+        return [bus for bus in converter.outputs if bus not in self.waste]
+
+    def is_joint(self, converter: Converter) -> bool:
+        return len(self.products(converter)) > 1
+
+    def is_dissipator(self, converter: Converter) -> bool:
+        return not self.products(converter)
+
+
+def roles_among(plant: Plant, converters: Iterable[Converter]) -> Roles:
+    """The roles in a plant that has only these converters."""
+    useful = {demand.bus for demand in plant.demands.values()}
+    useful |= {name for name, bus in plant.buses.items() if bus.market and bus.market.max_sell.any()}
+    waiting = list(converters)
+    while feeding := [item for item in waiting if not useful.isdisjoint(item.outputs)]:
+        useful.update(bus for converter in feeding for bus in converter.inputs)
+        waiting = [item for item in waiting if item not in feeding]
+    return Roles(frozenset(plant.buses.keys() - useful))
+
+
+def built_converters(plant: Plant) -> list[Converter]:
+    return [item for item in plant.converters.values() if plant.devices[item.device].capacity > 0]
+
+
+def main_inputs(inputs: dict[str, Floats]) -> dict[str, Mask]:
+    """By bus, the periods in which it is the largest input."""
+    if not inputs:
+        return {}
+    largest = np.argmax(list(inputs.values()), axis=0)
+    return {bus: largest == position for position, bus in enumerate(inputs)}
+
+
+def electric_carriers(plant: Plant) -> set[str]:
+    """The names that electricity goes by in this plant."""
+    names = {"electricity"}
+    if plant.efficiency_rule:
+        names.add(plant.efficiency_rule.electricity)
+    for converter in plant.converters.values():
+        if plant.devices[converter.device].kind in RATED_ON_ELECTRICITY:
+            names.add(plant.buses[converter.rated].carrier)
+    return names

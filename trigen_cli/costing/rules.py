@@ -1,0 +1,138 @@
+"""The five rules. Each only says how a joint converter's net cost is split over its products."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.graph import share_of
+from trigen_cli.costing.ledger import Ledger
+from trigen_cli.costing.money import CO2, Entries
+from trigen_cli.costing.references import References
+from trigen_cli.costing.roles import electric_carriers
+from trigen_cli.costing.worth import Worth, unpriced_buses, worth_of_uses
+from trigen_cli.errors import InputError
+
+
+class UndefinedRuleError(InputError):
+    """The case lacks something that one rule needs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """By joint converter and product bus."""
+
+    weights: dict[str, dict[str, Floats]]
+    credits: dict[str, dict[str, Entries]] = field(default_factory=dict)  # taken off before the split
+    worth: Worth | None = None  # with it, joint cost goes on by reference value, and not by energy
+
+
+def shares_by(weights: dict[str, Floats], energies: dict[str, Floats]) -> dict[str, Floats]:
+    """Shares by weight; by energy in the periods in which nothing has weight."""
+    weight, energy = np.sum(list(weights.values()), axis=0), np.sum(list(energies.values()), axis=0)
+    return {
+        bus: np.where(weight > 0, share_of(weights[bus], weight), share_of(energies[bus], energy))
+        for bus in energies
+    }
+
+
+def _weighted(ledger: Ledger, per_kwh: Callable[[str], Floats | float]) -> dict[str, dict[str, Floats]]:
+    return {
+        converter.name: {bus: energy * per_kwh(bus) for bus, energy in ledger.products(converter).items()}
+        for converter in ledger.joint
+    }
+
+
+def _rival_buses(ledger: Ledger) -> list[str]:
+    """Where the products arrive of those joint converters that have more than one in use."""
+    products = [ledger.products(converter) for converter in ledger.joint]
+    return [bus for buses in products if len(buses) > 1 for bus in buses]
+
+
+def _require(ledger: Ledger, missing: Iterable[str], complaint: str, example: str) -> None:
+    carriers = list(dict.fromkeys(ledger.operation.plant.buses[bus].carrier for bus in missing))
+    if carriers:
+        raise UndefinedRuleError(complaint.format(" and ".join(carriers)) + example.format(carriers[0]))
+
+
+def _require_prices(ledger: Ledger, missing: Iterable[str], rule: str) -> None:
+    _require(
+        ledger,
+        missing,
+        f"the {rule} rule needs a reference price for {{}}, which the plant can neither buy nor make "
+        "separately from purchases. ",
+        "Give allocation.reference, such as `allocation: {{reference: {{{}: 0.05}}}}`.",
+    )
+
+
+def _discount(ledger: Ledger, references: References) -> Split:
+    _require_prices(ledger, unpriced_buses(ledger, references), "discount")
+    worth = worth_of_uses(ledger, references)
+    return Split(
+        _weighted(ledger, lambda bus: share_of(worth.of_bus[bus], ledger.buses[bus].kept)), worth=worth
+    )
+
+
+def _energy(ledger: Ledger, references: References) -> Split:
+    return Split(_weighted(ledger, lambda bus: 1.0))
+
+
+def _exergy(ledger: Ledger, references: References) -> Split:
+    buses = ledger.operation.plant.buses
+    factors = {name: bus.exergy_factor for name, bus in buses.items() if bus.exergy_factor is not None}
+    _require(
+        ledger,
+        (bus for bus in _rival_buses(ledger) if bus not in factors),
+        "the exergy rule needs the exergy factor of {}. ",
+        "Give carriers.{0}.exergy_factor or carriers.{0}.temperature_c.",
+    )
+    return Split(_weighted(ledger, lambda bus: factors.get(bus, 1.0)))
+
+
+def _efficiency(ledger: Ledger, references: References) -> Split:
+    buses = ledger.operation.plant.buses
+    _require(
+        ledger,
+        (bus for bus in _rival_buses(ledger) if buses[bus].carrier not in references.efficiency),
+        "the efficiency rule needs the efficiency of making {} separately. ",
+        "Give allocation.reference_efficiency.{}.",
+    )
+    return Split(_weighted(ledger, lambda bus: 1 / references.efficiency.get(buses[bus].carrier, 1.0)))
+
+
+def _power_bonus(ledger: Ledger, references: References) -> Split:
+    plant = ledger.operation.plant
+    carriers = electric_carriers(plant)
+    electric = {name for name, bus in plant.buses.items() if bus.carrier in carriers}
+    if _rival_buses(ledger) and all(electric.isdisjoint(converter.outputs) for converter in ledger.joint):
+        raise UndefinedRuleError(
+            "the power-bonus rule credits electricity, and no joint converter here makes any. Choose another rule."
+        )
+    _require_prices(
+        ledger,
+        (bus for bus in _rival_buses(ledger) if bus in electric - references.price.keys()),
+        "power-bonus",
+    )
+    weights = _weighted(ledger, lambda bus: float(bus not in electric))
+    credits: dict[str, dict[str, Entries]] = {}
+    for converter in ledger.joint:
+        # While no other product is used, there is nobody to leave the rest to.
+        has_rival = np.any(list(weights[converter.name].values()), axis=0)
+        for bus, energy in ledger.products(converter).items():
+            if bus in electric and has_rival.any():
+                market, credited = plant.buses[bus].market, energy * has_rival
+                credits.setdefault(converter.name, {})[bus] = {
+                    "power_bonus": credited * references.price[bus],
+                    CO2: credited * (market.co2 if market else 0.0),
+                }
+    return Split(weights, credits)
+
+
+RULES: dict[str, Callable[[Ledger, References], Split]] = {
+    "discount": _discount,
+    "energy": _energy,
+    "exergy": _exergy,
+    "efficiency": _efficiency,
+    "power-bonus": _power_bonus,
+}

@@ -1,0 +1,69 @@
+"""The discount method's reference values, found backwards from the demands."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.graph import CostGraph, share_of
+from trigen_cli.costing.ledger import Ledger, Party
+from trigen_cli.costing.references import References
+
+
+@dataclass(frozen=True, eq=False)
+class Worth:
+    """Money in each period, at reference prices."""
+
+    of_use: dict[str, dict[Party, Floats]]  # by bus
+    of_bus: dict[str, Floats]  # all its uses together
+
+
+def buses_to_value(ledger: Ledger) -> list[str]:
+    """The buses that joint cost can reach: where joint products arrive, and on through main inputs."""
+    converters = ledger.operation.plant.converters
+    waiting = [bus for converter in ledger.joint for bus in ledger.products(converter)]
+    reached = set()
+    while waiting:
+        if (bus := waiting.pop()) not in reached:
+            reached.add(bus)
+            for party, use in ledger.buses[bus].uses.items():
+                if use.is_main.any():
+                    waiting += ledger.products(converters[party.name])
+    return [bus for bus in ledger.buses if bus in reached]
+
+
+def unpriced_buses(ledger: Ledger, references: References) -> list[str]:
+    """Those whose reference price is needed and missing. A main input needs none."""
+    return [
+        bus
+        for bus in buses_to_value(ledger)
+        if bus not in references.price
+        and any(use.energy[~use.is_main].any() for use in ledger.buses[bus].uses.values())
+    ]
+
+
+def worth_of_uses(ledger: Ledger, references: References) -> Worth:
+    """A negative reference price counts as zero, since a share of a cost cannot be negative."""
+    plant = ledger.operation.plant
+    count, graph = len(plant.timeline), CostGraph()
+    buses = {bus: ledger.buses[bus] for bus in buses_to_value(ledger)}
+    at_bus = {bus: graph.add_nodes(count) for bus in buses}
+    feeders = [party for flows in buses.values() for party, use in flows.uses.items() if use.is_main.any()]
+    at_converter = {party: graph.add_nodes(count) for party in dict.fromkeys(feeders)}
+    entering = np.zeros((graph.size, 1))
+    of_use: dict[str, dict[Party, Floats]] = {bus: {} for bus in buses}
+    for bus, flows in buses.items():
+        price = np.maximum(references.price.get(bus, flows.zero), 0)
+        for party, use in flows.uses.items():
+            of_use[bus][party] = use.energy * ~use.is_main * price
+            entering[at_bus[bus], 0] += of_use[bus][party]
+            if party in at_converter:
+                graph.hand_over(at_converter[party], at_bus[bus], use.is_main.astype(float))
+        for party, source in flows.sources.items():
+            if party in at_converter:
+                graph.hand_over(at_bus[bus], at_converter[party], share_of(source.kept, flows.kept))
+    through = graph.solve(entering).through[:, 0]
+    for bus, flows in buses.items():
+        for party in flows.uses.keys() & at_converter.keys():
+            of_use[bus][party] += np.maximum(through[at_converter[party]], 0) * flows.uses[party].is_main
+    return Worth(of_use, {bus: sum(of_use[bus].values(), flows.zero) for bus, flows in buses.items()})
