@@ -32,15 +32,15 @@ def common_horizon(
     columns: list[tuple[Column, Intervals]], setting: Setting, start: datetime | None
 ) -> Horizon:
     lead_column, lead = max(columns, key=lambda pair: _rank(pair[1]))
-    warnings = []
+    warnings: list[str] = []
     if start is not None:
         lead, warnings = _started_at(lead, lead_column, start)
     elif is_typical_year(lead):
         lead = _moved(lead, _new_year(lead))
     elif lead.calendar == "none" and _first(lead) % DAY:
         warnings.append(
-            f"{lead_column.file} starts at {shown_time(_first(lead))[11:]} and has no dates, so hours of the day "
-            "count from 00:00 at its first row. Set time.start if a tariff depends on them."
+            f"{lead_column.file} starts at {shown_time(_first(lead))[11:]} and has no dates, so hours "
+            "of the day count from 00:00 at its first row. Set time.start if a tariff needs them."
         )
     problems = []
     for column, own in columns:
@@ -57,7 +57,7 @@ def common_horizon(
         raise InputError(*dict.fromkeys(problems))
     if lead.is_utc:
         warnings.append(
-            f"{lead_column.file} is in UTC, and so are the hours of the case. Set timezone for the local clock."
+            f"{lead_column.file} is in UTC, and so are the case's hours. Set timezone for the local clock."
         )
     return Horizon(lead, _edges([own for _, own in columns], lead, setting, lead_column), warnings)
 
@@ -66,7 +66,7 @@ def on_horizon(column: Column, horizon: Horizon, may_fill: bool) -> tuple[Floats
     """The column's value in each period, and what was done to get it."""
     own = column.intervals
     assert own is not None
-    values, edges, notes = column.values, _own_edges(own), []
+    values, edges, notes = column.values, _own_edges(own), list[str]()
     if is_typical_year(own):
         values, edges, notes = _laid_on_calendar(column, own, horizon, may_fill)
     lengths = np.diff(horizon.edges)
@@ -160,7 +160,7 @@ def _mismatch(own: Intervals, lead: Intervals) -> str | None:
     is_alike = _starts_alike(own, lead) and _duration(own) == _duration(lead)
     if own.are_separate_days or lead.are_separate_days:
         days = [np.unique((one.starts + one.shifts) // DAY) for one in (own, lead)]
-        is_alike = is_alike and (own.calendar == "none" or np.array_equal(*days))
+        is_alike = is_alike and (own.calendar == "none" or np.array_equal(days[0], days[1]))
     return None if is_alike else "Give files that cover the same time, and check stamps and timezone."
 
 
@@ -209,7 +209,7 @@ def _laid_on_calendar(
     if "02-29" in wanted and "02-29" not in row_of:
         if not may_fill:
             raise InputError(
-                f"{column.file} has no 29 February, and the case does. Set fill to previous to repeat the 28th."
+                f"{column.file} has no 29 February, as the case has. Set fill to previous to repeat the 28th."
             )
         row_of["02-29"] = row_of["02-28"]
         notes.append("28 February repeated for the 29th")

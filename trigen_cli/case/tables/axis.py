@@ -92,7 +92,8 @@ def _day_after_day(seconds: Indices) -> Indices:
 
 
 def _usual_step(seconds: Indices, setting: Setting) -> int:
-    steps, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
+    steps = np.diff(np.sort(seconds))
+    steps, counts = np.unique(steps[steps > 0], return_counts=True)
     if not len(steps):
         return setting.pattern[0] if setting.pattern else HOUR
     return int(steps[counts.argmax()])

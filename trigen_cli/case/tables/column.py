@@ -151,6 +151,10 @@ def _doubts(table: Table, values: Floats, unit: ColumnUnit, place: str) -> list[
         )
     if np.isin(values, (-999, -9999, -99999)).any():
         doubts.append(f"{place} has a value such as -999, which often stands for a missing one. Check it.")
+    if table.doubtful:
+        doubts.append(
+            f"{place}: row {table.doubtful[0]} has a number, but is left out as a remark. Check it."
+        )
     if table.time:
         return doubts
     if np.count_nonzero(values[:-1]) > 3 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4):

@@ -64,7 +64,8 @@ def _stated(table: Table, request: ColumnRequest, in_cells: str | None, place: s
         return {}  # such as the number of a generating unit
     if len(units) > 1:
         raise InputError(
-            f"{place}: the rows have different units, {quoted(units[0])} and {quoted(units[1])}. Use one throughout."
+            f"{place}: the rows have different units, {quoted(units[0])} and {quoted(units[1])}. "
+            "Use one throughout."
         )
     return {f"column {table.name_of(column)}": units[0]}
 

@@ -95,8 +95,9 @@ def _row(placed: Intervals, table: Table, index: int) -> int:
 def _duplicates(placed: Intervals, table: Table) -> list[str]:
     repeats = np.flatnonzero(np.diff(placed.starts) == 0)
     messages = [
-        f"{table.grid.name}, row {_row(placed, table, index + 1)}: the interval from {_when(placed, index)} is "
-        f"also in row {_row(placed, table, index)}. Remove one, or set duplicates to first, last or mean."
+        f"{table.grid.name}, row {_row(placed, table, index + 1)}: the interval from "
+        f"{_when(placed, index)} is also in row {_row(placed, table, index)}. "
+        "Remove one, or set duplicates to first, last or mean."
         for index in repeats[:MOST_FAULTS]
     ]
     if len(repeats) > MOST_FAULTS:
@@ -116,7 +117,8 @@ def _irregular(placed: Intervals, holes: Indices, table: Table) -> str | None:
     return (
         f"{table.grid.name}, row {_row(placed, table, index + 1)}: {_when(placed, index + 1)} comes "
         f"{shown_length(holes[index] + placed.lengths[index])} after the row before it, but the step is "
-        f"{shown_length(placed.lengths[index])}. Correct the stamp, or give each row's end in a column named end."
+        f"{shown_length(placed.lengths[index])}. Correct the stamp, "
+        "or give each row's end in a column named end."
     )
 
 

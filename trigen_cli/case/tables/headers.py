@@ -27,6 +27,8 @@ def likeness(header: str, wanted: str) -> int:
         return 0
     if header.strip() == wanted.strip():
         return 3
+    if header[0].isdigit() and not any(map(str.isdigit, wanted)):
+        return 0  # spares the work for rows of data
     key, own = _key(wanted), _key(header)
     if not key:
         return 0
@@ -50,11 +52,22 @@ def unit_in(header: str, quantity: Quantity) -> str | None:
     stated = [text for text in candidates if text and (fits(text, quantity) or _is_surely_unit(text))]
     stated += [text for text in inside if _units_among_words(text)]
     stated += [match[1] for match in brackets if match[1] and match[1].strip(" -")]
-    if quantity == "price":
-        if tail and fits(f"/{tail[1]}", quantity):  # price_mwh
-            cents = re.search(r"(?i)(?<![a-z])(ct|cents?)(?![a-z])", tail[0])
-            stated.append(f"{'ct' if cents else ''}/{tail[1]}")
-    return next((text for text in stated if fits(text, quantity)), next(iter(stated), None))
+    if quantity == "price" and tail:
+        stated += [f"/{tail[1]}"] if fits(f"/{tail[1]}", quantity) else []  # price_mwh
+    unit = next((text for text in stated if fits(text, quantity)), next(iter(stated), None))
+    if unit is None or unit in inside or unit.lower() == "kw":
+        return _in_cents(unit, header)
+    # In "Chiller 500 ton" it may be a size, so it is handed on with its number, which no unit has.
+    sized = re.search(rf"(?<!\d)(?!(19|20)\d\d\b)\d{{3,}} {re.escape(unit)}", header.replace("_", " "))
+    return sized[0] if sized else _in_cents(unit, header)
+
+
+def _in_cents(unit: str | None, header: str) -> str | None:
+    """The header "Price in cents (per kWh)" has its unit in two places."""
+    is_bare = unit is not None and unit.lower().startswith(("/", "per"))
+    return (
+        f"ct {unit}" if is_bare and {"ct", "cent", "cents", "pence", "p", "c"} & set(words(header)) else unit
+    )
 
 
 def unit_in_title(text: str, quantity: Quantity) -> str | None:
@@ -80,6 +93,9 @@ def _names(header: str) -> list[str]:
 
 def _tail(header: str) -> tuple[str, str] | None:
     """The name and the unit of "heat_kw", "Heat in MW" or "price_eur_per_mwh"."""
+    name, _, unit = header.partition("/")
+    if len(name) > 3 and name.isalpha() and _units_among_words(unit) == [unit] and not parse_unit(header):
+        return name, unit
     found = list(_WORD.finditer(header))
     for first in range(max(len(found) - 4, 0), len(found)):
         parts = [match[0] for match in found[first:]]
@@ -91,8 +107,7 @@ def _tail(header: str) -> tuple[str, str] | None:
             if parse_unit(text) or (len(parts) == 1 and looks_like_unit(text)):
                 end = first - 1 if first > 1 and found[first - 1][0].lower() in _LINKS else first
                 return header[: found[end].start()].rstrip(" _,:;"), text
-    name, slash, unit = header.partition("/")
-    return (name, unit) if slash and parse_unit(unit) and unit not in ("-", "1") else None
+    return None
 
 
 def _is_surely_unit(text: str) -> bool:

@@ -125,9 +125,9 @@ def _splits_well(grid: Grid, row: list[str], scores: list[int]) -> bool:
 
 
 def _no_such_column(grids: list[Grid], request: ColumnRequest) -> str:
-    headers = [names for grid in grids if (names := _likely_header(grid))]
+    headers = [row for grid in grids if (row := _likely_header(grid))]
     if grids and grids[0].sheet is None:
-        headers = [next((names for names in headers if len(names) > 1), headers[0])] if headers else []
+        headers = [next((row for row in headers if len(row) > 1), headers[0])] if headers else []
     names = {name.lower(): name for header in headers for name in header}
     remedy = f"It needs a row of column names within its first {MAX_TITLE_ROWS} rows, above the numbers."
     if names:

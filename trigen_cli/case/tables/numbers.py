@@ -89,7 +89,7 @@ def read_numbers(cells: list[str], mark: str | None, mark_elsewhere: Callable[[]
                 result.faults[index] = f"{quoted(cells[index])} is not a number{other}. Correct it."
         elif unit != (result.unit or ""):
             result.faults[index] = (
-                f"{quoted(cells[index])} is not in the unit of the column's first value. Use one unit throughout."
+                f"{quoted(cells[index])} is not in the unit of the first value. Use one unit throughout."
             )
         else:
             result.values[index] = float(

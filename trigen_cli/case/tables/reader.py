@@ -64,8 +64,8 @@ def _plant_zone(requests: list[ColumnRequest]) -> str | None:
     if len(zones) > 1:
         first, second, *_ = zones
         raise InputError(
-            f"{zones[second]}timezone is {second} here and {first} elsewhere. It is the plant's zone, so give "
-            "one. A file in UTC says so in its stamps or in their header, as in time (UTC)."
+            f"{zones[second]}timezone is {second} here and {first} elsewhere. It is the plant's zone, "
+            "so give one. A file in UTC says so in its stamps or their header, as in time (UTC)."
         )
     return next(iter(zones), None)
 

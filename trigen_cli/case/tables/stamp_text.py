@@ -142,8 +142,8 @@ def _check_one_form(texts: list[str], distinct: list[str], parts: list[_Parts]) 
     for text, part in zip(distinct, parts, strict=True):
         if (part[0] is None, part[3]) != (parts[0][0] is None, parts[0][3]):
             complaint = (
-                f"{quoted(text)} is not written like the first date, {quoted(distinct[0])}. A spreadsheet may "
-                "have swapped day and month in some rows. Write all dates in one form."
+                f"{quoted(text)} is not written like the first date, {quoted(distinct[0])}. A spreadsheet "
+                "may have swapped day and month in some rows. Write all dates in one form."
             )
             raise Faulty({texts.index(text): complaint})
 

@@ -187,7 +187,8 @@ def _ranges(texts: list[str]) -> tuple[list[str], list[str]] | None:
 
 
 def _split(texts: list[str]) -> tuple[list[str], list[TimeOfDay]]:
-    dates, times, faults = [], [], {}
+    dates: list[str] = []
+    times, faults = [], {}
     for index, text in enumerate(texts):
         stamp = split_stamp(text) if text else None
         moment = time_of_day(stamp[1]) if stamp else None

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from trigen_cli.case.tables.delimited import join_dates_and_times
@@ -17,12 +16,15 @@ from trigen_cli.errors import InputError
 
 MOST_FAULTS = 5  # of one column
 _SAMPLE_ROWS = 12
-_TOTAL_WORDS = frozenset(
-    ("total", "totals", "totale", "totales", "totaal", "subtotal", "grand", "sum", "summe", "suma", "soma",
-     "somme", "gesamt", "gesamtsumme", "zwischensumme", "average", "avg", "mean", "mittelwert", "promedio",
-     "media", "moyenne", "min", "max", "minimum", "maximum")
+_SUM_WORDS = frozenset(
+    ("total", "totals", "totale", "totales", "totaal", "subtotal", "sum", "summe", "suma", "soma", "somme",
+     "gesamt", "gesamtsumme", "zwischensumme")
 )  # fmt: skip
-_Row = tuple[int, list[str]]
+_TOTAL_WORDS = _SUM_WORDS | frozenset(
+    ("average", "avg", "mean", "mittelwert", "promedio", "media", "moyenne", "min", "max", "minimum",
+     "maximum")
+)  # fmt: skip
+_FOOTNOTE = re.compile(r"\d+\)? +[^\W\d]{3}")
 
 
 @dataclass
@@ -38,6 +40,7 @@ class Table:
     rows: list[list[str]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     left_out: list[int] = field(default_factory=list)
+    doubtful: list[int] = field(default_factory=list)  # left out, though they hold a number and say no total
 
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
@@ -77,25 +80,27 @@ def cut_table(found: Header, typical_days: bool) -> Table:
     cells, numbers = grid.rows
     table = Table(grid, found.cells, column)
     table.titles = [cell for row in cells[: found.row] for cell in row if cell.strip()]
-    body = list(zip(numbers[found.row + 1 :], cells[found.row + 1 :], strict=True))
+    body = cells[found.row + 1 :]
     if grid.is_spaced:
-        width = len(table.header)
-        body = [(number, join_dates_and_times(row) if len(row) > width else row) for number, row in body]
-    first = next((i for i, (_, row) in enumerate(body) if any(map(is_datum, row))), len(body))
-    above = [(number, row) for number, row in body[:first] if filled_width(row)]
-    table.units = next((row for _, row in above if _is_unit_row(row)), [])
-    sample = [row for _, row in body[first : first + _SAMPLE_ROWS]]
+        body = [join_dates_and_times(row) if len(row) > len(table.header) else row for row in body]
+    first = next((index for index, row in enumerate(body) if any(map(is_datum, row))), len(body))
+    table.units = next((row for row in body[:first] if _is_unit_row(row)), [])
+    sample = body[first : first + _SAMPLE_ROWS]
     table.time = find_time_columns(table.header, table.units, sample, column, typical_days)
     if table.time:
-        kept = _timed_rows(table, table.time, body[first:])
+        kept, left_out = _timed_rows(table, table.time, body, first)
     else:
-        doubtful = [(number, row) for number, row in above if row is not table.units and not _is_remark(row)]
-        kept = _untimed_rows(table, doubtful + body[first:])
+        kept, left_out = _untimed_rows(table, body, first)
     if not kept:
-        raise InputError(
-            f"{grid.name} has no rows of data below its header in row {numbers[found.row]}. Add them."
-        )
-    table.numbers, table.rows = [number for number, _ in kept], [row for _, row in kept]
+        raise InputError(f"{grid.name} has no data below its header in row {numbers[found.row]}. Add it.")
+    below = list(numbers[found.row + 1 :])
+    table.rows, table.numbers = [body[index] for index in kept], [below[index] for index in kept]
+    table.left_out = [below[index] for index in left_out]
+    table.doubtful = [
+        below[index]
+        for index in left_out
+        if is_number(cell_at(body[index], column)) and not _is_total(body[index], body[first])
+    ]
     _check_widths(table)
     return table
 
@@ -107,92 +112,98 @@ def _is_unit_row(row: list[str]) -> bool:
     )
 
 
-def _is_remark(row: list[str]) -> bool:
-    text = "".join(row).strip()
-    return bool(re.fullmatch(r"[-=_+ ]{4,}|(#(?![A-Z])|//).*", text))
+def _is_ruler(row: list[str]) -> bool:
+    return all(re.fullmatch(r"[-=_+ ]{4,}|", cell.strip()) for cell in row)
+
+
+def _is_comment(row: list[str], first_row: list[str]) -> bool:
+    """Not Excel's #N/A or ####, nor one of rows that are numbered #1, #2."""
+    is_numbered = re.match(r"#\d", cell_at(first_row, 0))
+    return bool(re.match(r"#(?![A-Z]|#*$)|//", cell_at(row, 0).strip())) and not is_numbered
 
 
 def _is_total(row: list[str], first_row: list[str]) -> bool:
-    def says_total(cell: str) -> bool:
-        return bool(_TOTAL_WORDS.intersection(words(cell)[:2]))
+    """Its label stands first, or in place of a number or a stamp. "max" in a column of notes is no label."""
+    lead = next((index for index, cell in enumerate(row) if cell.strip()), 0)
+    for index, cell in enumerate(row):
+        if not is_number(cell) and _TOTAL_WORDS.intersection(words(cell)[:2]):
+            usual = cell_at(first_row, index).strip()
+            is_sum = _SUM_WORDS.intersection(words(cell)) and not _TOTAL_WORDS.intersection(words(usual))
+            if is_datum(usual) or (index == lead and is_sum):
+                return True
+    return False
 
-    return any(
-        says_total(cell) and (not cell_at(first_row, index).strip() or is_datum(first_row[index]))
-        for index, cell in enumerate(row)
-        if not is_number(cell)
-    ) or (says_total(cell_at(row, 0)) and "total" in words(row[0]) and not says_total(cell_at(first_row, 0)))
 
-
-def _timed_rows(table: Table, time: TimeColumns, body: list[_Row]) -> list[_Row]:
-    key, column = time.used[-1], table.column
-    date_key = time.used[0]
+def _timed_rows(
+    table: Table, time: TimeColumns, body: list[list[str]], first: int
+) -> tuple[list[int], list[int]]:
+    date_key, key, column = time.used[0], time.used[-1], table.column
 
     def is_stamped(row: list[str]) -> bool:
         # Anything that starts like a stamp is kept, so that a mistyped one is refused and not dropped.
         text = cell_at(row, key).lstrip(" +'")
-        return text[:1].isdigit() or looks_like_stamp(text)
+        return looks_like_stamp(text) or (text[:1].isdigit() and not _FOOTNOTE.match(text))
 
-    last = next((index for index in reversed(range(len(body))) if is_stamped(body[index][1])), len(body))
+    last = next((index for index in reversed(range(len(body))) if is_stamped(body[index])), len(body))
     widest = max(key, date_key)
-    kept: list[_Row] = []
-    for index, (number, row) in enumerate(body):
-        if len(row) > widest and row[key][:1].isdigit() and row[date_key][:1].isdigit():
-            kept.append((number, row))
+    kept, left_out = list[int](), list[int]()
+    for index, row in enumerate(body[first:], start=first):
+        if index <= last and len(row) > widest and row[key][:1].isdigit() and row[date_key][:1].isdigit():
+            kept.append(index)
         elif filled_width(row) and row != table.header:
-            has_value = is_number(cell_at(row, column))
             label = cell_at(row, date_key).strip()
-            is_footer = index > last and (not is_datum(label) if label else _is_sum(row, kept, column))
-            is_bare = not (has_value or is_stamped(row))
-            if is_footer or is_bare or _is_total(row, body[0][1]) or _is_remark(row):
-                table.left_out.append(number)
-            else:
-                kept.append((number, row))
+            is_footer = index > last and not is_datum(label)
+            if is_footer and not label:
+                is_footer = index < last + _SAMPLE_ROWS and _is_sum([*(body[i] for i in kept), row], column)
+            is_bare = not (is_number(cell_at(row, column)) or is_stamped(row) or looks_like_stamp(label))
+            is_other = is_footer or is_bare or _is_total(row, body[first]) or _is_comment(row, body[first])
+            (left_out if is_other else kept).append(index)
     if is_energyplus(table.header[column]):
         # A variable that is reported less often than others is blank in between.
-        return [(number, row) for number, row in kept if cell_at(row, column).strip()]
-    return kept
+        kept = [index for index in kept if cell_at(body[index], column).strip()]
+    return kept, left_out
 
 
-def _untimed_rows(table: Table, body: list[_Row]) -> list[_Row]:
-    first_row = next((row for _, row in body if any(map(is_number, row))), [])
+def _untimed_rows(table: Table, body: list[list[str]], first: int) -> tuple[list[int], list[int]]:
+    first_row = body[first] if first < len(body) else []
     end = len(body)
     while end and _is_footer(table, body, end - 1, first_row):
         end -= 1
-    kept = []
-    for index, (number, row) in enumerate(body):
+    kept, left_out = [], []
+    for index, row in enumerate(body):
+        if index < first and (row is table.units or _is_ruler(row)):
+            continue
         if not filled_width(row):
             # In a single column, an empty row may be a missing value.
             if index < end and filled_width(table.header) == 1:
-                kept.append((number, row))
-        elif index >= end or row == table.header or _is_remark(row) or _is_total(row, first_row):
-            table.left_out.append(number)
+                kept.append(index)
+        elif index >= end or row == table.header or _is_comment(row, first_row) or _is_total(row, first_row):
+            left_out.append(index)
         else:
-            kept.append((number, row))
-    return kept
+            kept.append(index)
+    return kept, left_out
 
 
-def _is_footer(table: Table, body: list[_Row], index: int, first_row: list[str]) -> bool:
-    row = body[index][1]
-    if not filled_width(row) or _is_total(row, first_row):
+def _is_footer(table: Table, body: list[list[str]], index: int, first_row: list[str]) -> bool:
+    row = body[index]
+    if _is_ruler(row) or _is_total(row, first_row) or _is_comment(row, first_row):
         return True
-    label, is_set_apart = row[0].strip(), index > 0 and not filled_width(body[index - 1][1])
+    label, is_set_apart = row[0].strip(), index > 0 and not filled_width(body[index - 1])
     if not label:
-        return (
-            bool(cell_at(first_row, 0).strip())
-            and table.column > 0
-            and _is_sum(row, body[:index], table.column)
-        )
-    if is_missing(label) or not label[0].isalpha():
+        is_labelled = table.column > 0 and bool(cell_at(first_row, 0).strip())
+        return is_labelled and _is_sum(body[: index + 1], table.column)
+    if is_missing(label) or not (label[0].isalpha() or label[0] in "*©"):
         return False
     if table.column > 0 and is_number(cell_at(first_row, 0)):
         return is_set_apart or label.endswith(":") or not is_number(cell_at(row, table.column))
     return not any(map(is_number, row)) and (is_set_apart or ":" in label or label.count(" ") > 1)
 
 
-def _is_sum(row: list[str], above: Sequence[_Row], column: int) -> bool:
-    """A total that has no label."""
-    cells = [cell_at(other, column) for other in (*(row for _, row in above), row)]
-    *values, last = read_numbers(cells, None, lambda: ".").values
+def _is_sum(rows: list[list[str]], column: int) -> bool:
+    """Whether the last row is a total that has no label."""
+    if not is_number(cell_at(rows[-1], column)):
+        return False
+    *values, last = read_numbers([cell_at(row, column) for row in rows], None, lambda: ".").values
     total = sum(value for value in values if not math.isnan(value))
     return len(values) > 1 and math.isclose(total, last, rel_tol=1e-4)
 
@@ -217,6 +228,6 @@ def _check_widths(table: Table) -> None:
         return
     if odd:
         raise InputError(
-            f"{grid.name}, row {table.numbers[odd[0]]}: this row has {filled_width(table.rows[odd[0]])} cells, "
-            f"and the header has {width}. {remedy}"
+            f"{grid.name}, row {table.numbers[odd[0]]}: this row has "
+            f"{filled_width(table.rows[odd[0]])} cells, and the header has {width}. {remedy}"
         )

@@ -39,7 +39,8 @@ _CURRENCY = (
 _CENTS = rf"{_CURRENCY}?(?:c|ct|cts|cents?|¢|p|pence|rp|øre|öre|ore){_CURRENCY}?"
 # Units of other things. A header that has one must not pass for a header with none.
 _FOREIGN = re.compile(
-    rf"[kmg]?(va|var|varh|vah|wp)|[ns]?m3|ft3|[cm]cf|l|litres?|liters?|gal|kg|lbs?|hp|mbtuh?|t[jw]h?|{_CURRENCY}"
+    rf"[kmg]?(va|var|varh|vah|wp)|[ns]?m3|ft3|[cm]cf|l|litres?|liters?|gal|kg|lbs?|hp"
+    rf"|mbtuh?|t[jw]h?|{_CURRENCY}"
 )
 
 

@@ -13,9 +13,9 @@ _EPW_FIELDS = (
     (8, "Relative Humidity [%]", 999, ("rh",)),
     (9, "Atmospheric Station Pressure [Pa]", 999_999, ("pressure",)),
     (12, "Horizontal Infrared Radiation Intensity [Wh/m2]", 9999, ("infrared",)),
-    (13, "Global Horizontal Radiation [Wh/m2]", 9999, ("ghi", "global horizontal", "global horizontal irradiance")),
-    (14, "Direct Normal Radiation [Wh/m2]", 9999, ("dni", "direct normal", "direct normal irradiance")),
-    (15, "Diffuse Horizontal Radiation [Wh/m2]", 9999, ("dhi", "diffuse horizontal", "diffuse horizontal irradiance")),
+    (13, "Global Horizontal Radiation [Wh/m2]", 9999, ("ghi", "global horizontal")),
+    (14, "Direct Normal Radiation [Wh/m2]", 9999, ("dni", "direct normal")),
+    (15, "Diffuse Horizontal Radiation [Wh/m2]", 9999, ("dhi", "diffuse horizontal")),
     (20, "Wind Direction [deg]", 999, ()),
     (21, "Wind Speed [m/s]", 999, ()),
 )  # fmt: skip
