@@ -50,8 +50,8 @@ def work_out_bill(market: Market, buy: Floats, sell: Floats) -> Bill:
                 sold, revenue = month.span.energy(sell), month.span.energy(sell * earned)
                 lines.append(BillLine(month.label, "sales", "sales", sold, revenue, month.span))
         if market.minimum_per_year and charged < market.minimum_for(year):
-            top_up = market.minimum_for(year) - charged
-            lines.append(BillLine(month.label, "fixed", "top-up to yearly minimum", None, top_up, month.span))
+            top_up, span = market.minimum_for(year) - charged, market.span_of(year)
+            lines.append(BillLine(month.label, "fixed", "top-up to yearly minimum", None, top_up, span))
     return Bill(tuple(lines), paid, earned)
 
 

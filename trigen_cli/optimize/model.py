@@ -73,7 +73,7 @@ class Layout:
     dump: dict[str, Indices] = field(default_factory=dict)
     unmet: dict[str, Indices] = field(default_factory=dict)  # by demand with a backup price
     size: dict[str, int] = field(default_factory=dict)  # by undecided device: one unit, `existing` included
-    limits: list[SizeLimit] = field(default_factory=list)  # of devices whose size is given
+    limits: list[SizeLimit] = field(default_factory=list)  # rows, too, where the size is undecided
     exclusions: list[Exclusion] = field(default_factory=list)
 
 

@@ -100,6 +100,11 @@ class Market:
         starts = np.flatnonzero(np.diff(bills_before // 12, prepend=-1))
         return [range(start, stop) for start, stop in pairwise([*starts, len(self.months)])]
 
+    def span_of(self, year: range) -> Span:
+        spans = [self.months[index].span for index in year]
+        periods, hours = np.concatenate([s.periods for s in spans]), np.concatenate([s.hours for s in spans])
+        return Span(periods, hours).mapped(np.arange(len(self.buy_price)))
+
     def minimum_for(self, year: range) -> float:
         return self.minimum_per_year * sum(self.months[index].count for index in year) / 12
 
@@ -110,12 +115,7 @@ class Market:
             return [month.span for month in self.months]
         if self.net_metering is None:
             return []
-        groups = [[self.months[index].span for index in year] for year in self.years]
-        joined = [
-            Span(np.concatenate([s.periods for s in spans]), np.concatenate([s.hours for s in spans]))
-            for spans in groups
-        ]
-        return [span.mapped(np.arange(len(self.buy_price))) for span in joined]
+        return [self.span_of(year) for year in self.years]
 
     @property
     def list_price(self) -> Floats:

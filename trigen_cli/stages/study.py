@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from trigen_cli.case.loader import Case
 from trigen_cli.optimize.operation import Operation
@@ -13,6 +14,9 @@ from trigen_cli.progress import Progress, silent
 from trigen_cli.solvers.solution import SolveOptions
 from trigen_cli.workers.settings import Workers
 
+if TYPE_CHECKING:
+    from trigen_cli.solvers.highs import Basis
+
 
 @dataclass(eq=False)
 class Study:
@@ -21,6 +25,8 @@ class Study:
     progress: Progress = silent
     workers: Workers = field(default_factory=Workers)  # for coalitions and sweeps
     cache: Path | None = None  # folder that keeps their finished solves
+    repeated: bool = False  # one of many like studies, for which `auto` takes HiGHS
+    start: "Basis | None" = None  # from `base_basis`
 
     @cached_property
     def plant(self) -> Plant:
@@ -28,7 +34,7 @@ class Study:
 
     @cached_property
     def operation(self) -> Operation:
-        return optimize(self.plant, self.options, self.progress)
+        return optimize(self.plant, self.options, self.progress, self.repeated, self.start)
 
     @property
     def currency(self) -> str:

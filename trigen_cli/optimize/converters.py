@@ -1,0 +1,29 @@
+"""Converters and links."""
+
+from trigen_cli.optimize.draft import Draft
+from trigen_cli.optimize.model import Exclusion, Linear
+from trigen_cli.optimize.switching import add_switched
+
+
+def add_converters(draft: Draft) -> None:
+    layout = draft.layout
+    first_way = {}
+    for name, converter in draft.plant.converters.items():
+        if converter.switching:
+            add_switched(draft, converter, converter.switching)
+        else:
+            columns = draft.limited_flow(
+                (name, "activity"), converter.device, converter.usable, converter.om_cost
+            )
+            layout.activity[name] = Linear.of(columns)
+            layout.inputs[name] = {bus: Linear.of(columns, share) for bus, share in converter.inputs.items()}
+            layout.outputs[name] = {
+                bus: Linear.of(columns, share) for bus, share in converter.outputs.items()
+            }
+            if converter.device in first_way:
+                layout.exclusions.append(Exclusion(converter.device, first_way[converter.device], columns))
+            first_way[converter.device] = columns
+        for bus, flow in layout.inputs[name].items():
+            draft.feed(bus, flow * -1)
+        for bus, flow in layout.outputs[name].items():
+            draft.feed(bus, flow)

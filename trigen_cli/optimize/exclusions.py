@@ -1,0 +1,157 @@
+"""Solves a model so that no two flows which exclude each other run at once.
+
+Most optima keep the exclusions by themselves, so binaries are added only for the periods that offend.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices, Mask
+from trigen_cli.errors import TimeLimitError
+from trigen_cli.optimize.flow_bounds import FlowBounds, flow_bounds
+from trigen_cli.optimize.model import Linear, Model
+from trigen_cli.optimize.unbounded import endless_direction, unbounded_error
+from trigen_cli.solvers.program import Builder, Program
+from trigen_cli.solvers.solution import Deadline, Solution, SolveOptions, relative_gap, status_at
+from trigen_cli.solvers.solve import chosen_solver, solve
+
+if TYPE_CHECKING:
+    from trigen_cli.solvers.highs import Basis
+
+IDLE_KW = 1e-7
+PATIENT_ROUNDS = 4  # after these, an offending pair gets binaries in all its periods
+
+
+@dataclass(eq=False)
+class Pairs:
+    """Every exclusion of a model in every period, one row for each exclusion."""
+
+    model: Model
+
+    @cached_property
+    def columns(self) -> Indices:
+        """By side, exclusion and period."""
+        exclusions = self.model.layout.exclusions
+        sides = [[item.first for item in exclusions], [item.second for item in exclusions]]
+        return np.array(sides, dtype=np.int64).reshape(2, len(exclusions), len(self.model.plant.timeline))
+
+    @cached_property
+    def flow_bounds(self) -> FlowBounds:
+        return flow_bounds(self.model.plant)
+
+    @cached_property
+    def most(self) -> Floats:
+        """Bounds in the shape of `columns`."""
+        bounds, program = self.flow_bounds, self.model.program
+        most = program.upper.copy()
+        for role in ("activity", "charge", "discharge", "buy", "sell"):
+            for owner, bound in getattr(bounds, role).items():
+                if (owner, role) in program.columns:
+                    most[program.columns[owner, role]] = bound
+        return most[self.columns]
+
+    def offend(self, values: Floats) -> Mask:
+        return values[self.columns].min(axis=0) > IDLE_KW
+
+    def pay_to_offend(self) -> Mask:
+        """Where a kWh sells for more than it costs, which would make the plain program unbounded."""
+        pays = np.zeros(self.columns.shape[1:], dtype=bool)
+        layout, upper = self.model.layout, self.model.program.upper
+        for row, exclusion in enumerate(layout.exclusions):
+            if layout.buy.get(exclusion.owner) is exclusion.first:
+                market = self.model.plant.buses[exclusion.owner].market
+                assert market is not None
+                pays[row] = market.sell_price > market.list_price
+        return pays & (upper[self.columns].min(axis=0) > 0)
+
+    def enforced(self, where: Mask, bound_all: bool) -> Program:
+        program = self.model.program
+        if not where.any() and not bound_all:
+            return program
+        most = np.where(np.isinf(self.most), self.flow_bounds.fallback, self.most)
+        bounded = np.ones_like(where) if bound_all else where
+        upper = program.upper.copy()
+        upper[self.columns[:, bounded]] = most[:, bounded]
+        builder = Builder(replace(program, upper=upper))
+        undecided = where & (most.min(axis=0) > 0)
+        key, count = ("exclusions", "first runs"), int(undecided.sum())
+        first_runs = builder.columns(key, count, upper=1, integer=True)
+        for side, sign in ((0, -1), (1, 1)):
+            rows = builder.rows(key, count, upper=side * most[side][undecided])
+            builder.add(rows, self.columns[side][undecided])
+            builder.add(rows, first_runs, sign * most[side][undecided])
+        return builder.program()
+
+    def held_to_direction(self, program: Program, values: Floats) -> Program:
+        """Each pair may only run the way that it mostly ran."""
+        first, second = values[self.columns]
+        idle = np.where(first >= second, self.columns[1], self.columns[0])
+        return program.with_integers_fixed(values).with_fixed(idle.ravel(), 0)
+
+    def reach_fallback(self, values: Floats) -> bool:
+        return bool(
+            (values[self.columns][np.isinf(self.most)] >= self.flow_bounds.fallback * (1 - 1e-6)).any()
+        )
+
+
+def solve_model(
+    model: Model, options: SolveOptions, repeated: bool = False, start: "Basis | None" = None
+) -> Solution:
+    """A solution in the model's columns, or the status `infeasible`. Raises if it is unbounded."""
+    pairs, deadline = Pairs(model), Deadline(options)
+    where, bound_all = pairs.pay_to_offend(), False
+    fallback: Solution | None = None
+    rounds = 0
+    while True:
+        program = pairs.enforced(where, bound_all)
+        try:
+            solution = solve(program, deadline.options, repeated, start)
+        except TimeLimitError:
+            if fallback is None:
+                raise
+            solution = fallback
+            break
+        if solution.status == "unbounded":
+            if bound_all or not where.size:
+                raise unbounded_error(model, endless_direction(program, options))
+            bound_all = True
+            continue
+        if not solution.is_found:
+            return solution
+        offend = pairs.offend(solution.values)
+        if not offend.any():
+            break
+        held = _held(
+            pairs, program, solution, replace(options, solver=chosen_solver(program, options, repeated))
+        )
+        if held is not None:
+            fallback = held
+            if relative_gap(held.objective, held.bound) <= options.gap or deadline.has_passed:
+                solution = held
+                break
+        rounds += 1
+        where = where | (offend if rounds <= PATIENT_ROUNDS else offend.any(axis=1, keepdims=True))
+    if (where.any() or bound_all) and pairs.reach_fallback(solution.values):
+        raise unbounded_error(model, solution.values)
+    return replace(solution, values=solution.values[: len(model.program.cost)])
+
+
+def lowest(model: Model, amount: Linear, options: SolveOptions) -> Floats | None:
+    """The solution with the least sum of this amount, whatever it costs. None if there is no solution."""
+    cost = np.zeros_like(model.program.cost)
+    for columns, coefficient in amount.terms:
+        np.add.at(cost, columns, coefficient)
+    solution = solve_model(replace(model, program=replace(model.program, cost=cost)), options)
+    return solution.values if solution.is_found else None
+
+
+def _held(pairs: Pairs, program: Program, relaxed: Solution, options: SolveOptions) -> Solution | None:
+    """A solution without offence, found without binaries. Often it is as cheap as the offending one."""
+    held = solve(pairs.held_to_direction(program, relaxed.values), replace(options, time_limit=None))
+    if not held.is_found:
+        return None
+    bound = min(relaxed.bound, held.objective)
+    return replace(held, bound=bound, status=status_at(relative_gap(held.objective, bound)))

@@ -1,0 +1,212 @@
+"""Says why a plant cannot meet its demands, by solving it again with shortfalls and surpluses allowed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.case.timeline import period_ranges
+from trigen_cli.errors import InfeasibleError, TimeLimitError
+from trigen_cli.optimize.exclusions import lowest, solve_model
+from trigen_cli.optimize.flow_bounds import times
+from trigen_cli.optimize.formulation import formulate
+from trigen_cli.optimize.indicators import figures_at
+from trigen_cli.optimize.model import Model
+from trigen_cli.optimize.rules import cogeneration, emissions
+from trigen_cli.optimize.storage import FINAL
+from trigen_cli.plant.parts import Plant
+from trigen_cli.solvers.program import Builder
+from trigen_cli.solvers.solution import SolveOptions
+from trigen_cli.wording import listed
+
+# A surplus that would avoid a shortfall is the likelier cause, and a store's end the least likely.
+SURPLUS_WEIGHT, SHORTFALL_WEIGHT, STORE_WEIGHT = 1e-3, 1.0, 1e3
+NOTICEABLE_KW = 1e-6
+DIAGNOSIS_GAP = 1e-3
+MOST_AMOUNTS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Strain:
+    """The least that must give way."""
+
+    model: Model
+    values: Floats
+    short: dict[str, Floats]  # kW by bus
+    surplus: dict[str, Floats]
+    off_target: list[str]  # stores that miss their final content
+
+
+def infeasible_error(plant: Plant, options: SolveOptions) -> InfeasibleError:
+    options = replace(options, gap=max(options.gap, DIAGNOSIS_GAP))
+    try:
+        findings = _findings(plant, options)
+    except TimeLimitError:
+        findings = ["the time limit passed before the cause was found. Raise --time-limit."]
+    findings = findings or [
+        "the limits of the devices contradict each other. Check initial states, least up and down times, "
+        "and stores that must hold more than they can."
+    ]
+    return InfeasibleError(f"Infeasible: {findings[0]}", *findings[1:])
+
+
+def _findings(plant: Plant, options: SolveOptions) -> list[str]:
+    free = replace(plant, co2_cap=None, efficiency_rule=None)
+    strain = _least_strain(free, options, with_surplus=True)
+    if strain is None:
+        return []
+    findings = [_shortfall(strain, bus) for bus in strain.short]
+    findings += [_surplus(strain, bus) for bus in strain.surplus]
+    findings += [
+        f"{name} cannot end with {plant.stores[name].final:g} kWh. Change its initial or final content."
+        for name in strain.off_target
+    ]
+    if strain.surplus and (without := _least_strain(free, options, with_surplus=False)):
+        findings += [f"Without that surplus, {_shortfall(without, bus)}" for bus in without.short]
+    return findings or _broken_rules(plant, free, options)
+
+
+def _least_strain(plant: Plant, options: SolveOptions, with_surplus: bool) -> Strain | None:
+    zero = np.zeros(len(plant.timeline))
+    firm = [name for name, demand in plant.demands.items() if demand.backup_price is None]
+    closed = [name for name, bus in plant.buses.items() if bus.dump_cost is None and with_surplus]
+    switched = {item.device for item in plant.converters.values() if item.switching}
+    elastic = replace(
+        plant,
+        buses={
+            name: replace(bus, dump_cost=zero) if name in closed else bus for name, bus in plant.buses.items()
+        },
+        demands={name: replace(demand, backup_price=zero) for name, demand in plant.demands.items()},
+        devices={
+            name: replace(device, price=None, size=device.size if name in switched else device.largest_size)
+            for name, device in plant.devices.items()
+        },
+    )
+    model = formulate(elastic)
+    layout, cost = model.layout, np.zeros_like(model.program.cost)
+    for name in firm:
+        cost[layout.unmet[name]] = SHORTFALL_WEIGHT * plant.timeline.hours
+    for name in closed:
+        cost[layout.dump[name]] = SURPLUS_WEIGHT * plant.timeline.hours
+    builder = Builder(replace(model.program, cost=cost))
+    misses = {}
+    for name in plant.stores:
+        if (rows := model.program.rows.get((name, FINAL))) is not None:
+            misses[name] = builder.columns((name, "miss"), 2 * len(rows), cost=STORE_WEIGHT)
+            builder.add(rows, misses[name].reshape(2, -1), [[1], [-1]])
+    model = replace(model, program=builder.program())
+    solution = solve_model(model, options)
+    if not solution.is_found:
+        return None
+    values, short = solution.values, dict.fromkeys(plant.buses, zero)
+    for name in firm:
+        short[plant.demands[name].bus] = short[plant.demands[name].bus] + values[layout.unmet[name]]
+    return Strain(
+        model,
+        values,
+        {bus: power for bus, power in short.items() if power.max() > NOTICEABLE_KW},
+        {bus: values[layout.dump[bus]] for bus in closed if values[layout.dump[bus]].max() > NOTICEABLE_KW},
+        [name for name, columns in misses.items() if values[columns].max() > NOTICEABLE_KW],
+    )
+
+
+def _kw(power: float) -> str:
+    return f"{power:,.1f}" if power >= 1 else f"{power:.2g}"
+
+
+def _extent(power: Floats) -> tuple[Indices, str]:
+    periods = np.flatnonzero(power > NOTICEABLE_KW)
+    most = f"{'up to ' if len(periods) > 1 else ''}{_kw(power.max())} kW in {period_ranges(periods)}"
+    if 1 < len(periods) <= MOST_AMOUNTS:
+        return periods, f"{most} ({listed([_kw(amount) for amount in power[periods]])} kW)"
+    return periods, most + (f", most in period {power.argmax() + 1}" if len(periods) > 1 else "")
+
+
+def _shortfall(strain: Strain, bus: str) -> str:
+    periods, extent = _extent(strain.short[bus])
+    plant = strain.model.plant
+    market = plant.buses[bus].market
+    if not any(bus in item.outputs for item in plant.converters.values()) and not (
+        market and market.max_buy.any()
+    ):
+        return (
+            f"{bus} falls short by {extent}. Nothing makes it. Add a device that does, or a price to buy it."
+        )
+    return " ".join(
+        [
+            f"{bus} falls short by {extent}.",
+            *_bottlenecks(strain, bus, periods),
+            "Add capacity, or lower the demand.",
+        ]
+    )
+
+
+def _bottlenecks(strain: Strain, short_bus: str, periods: Indices) -> list[str]:
+    """What is at its limit at the bus, and upstream of each supplier that is not."""
+    plant, layout, values = strain.model.plant, strain.model.layout, strain.values
+    full, others = [], []
+    buses = [short_bus]
+    for bus in buses:  # grows as suppliers are followed upstream
+        suppliers = [item for item in plant.converters.values() if bus in item.outputs]
+        for item in suppliers:
+            device = plant.devices[item.device]
+            most = times(item.usable, device.largest_size * device.units)[periods]
+            activity = layout.activity[item.name].at(values)[periods]
+            if not most.any():
+                others.append(f"{item.device} is not available then.")
+            elif (activity >= most * (1 - 1e-6)).any():
+                full.append(item.device)
+            elif item.switching and not activity.all():
+                others.append(f"{item.device} is kept off by its min_load, or its least up or down time.")
+            else:
+                buses += [source for source in item.inputs if source not in buses]
+        market = plant.buses[bus].market
+        if market and bus in layout.buy:
+            if (values[layout.buy[bus]][periods] >= market.max_buy[periods] * (1 - 1e-6)).any():
+                others.append(f"The purchase of {bus} is at its max_buy.")
+        elif not suppliers and bus != short_bus:
+            others.append(f"Nothing supplies {bus}, and it has no price to buy it.")
+        others += [f"{name} has no more to give." for name, store in plant.stores.items() if store.bus == bus]
+    full = list(dict.fromkeys(full))
+    loaded = [f"{listed(full)} {'is' if len(full) == 1 else 'are'} at full load."] if full else []
+    return loaded + list(dict.fromkeys(others))[:MOST_AMOUNTS]
+
+
+def _surplus(strain: Strain, bus: str) -> str:
+    periods, extent = _extent(strain.surplus[bus])
+    plant, layout = strain.model.plant, strain.model.layout
+    makers = [
+        name + (" (which has a least load)" if plant.converters[name].switching else "")
+        for name, outputs in layout.outputs.items()
+        if bus in outputs and outputs[bus].at(strain.values)[periods].max() > NOTICEABLE_KW
+    ]
+    source = f" It comes from {listed(makers)}." if makers else ""
+    remedy = f"Set carriers.{plant.buses[bus].carrier}.dump_cost, or add a use or a store for it."
+    return f"{bus} is in surplus by {extent}, and cannot be dumped.{source} {remedy}"
+
+
+def _broken_rules(plant: Plant, free: Plant, options: SolveOptions) -> list[str]:
+    model = replace(formulate(free), plant=plant)
+    rule, findings = plant.efficiency_rule, []
+    emitted = emissions(plant, model.layout)
+    if plant.co2_cap is not None and (values := lowest(model, emitted, options)) is not None:
+        least = float(np.sum(emitted.at(values)))
+        if least > plant.co2_cap:
+            findings.append(
+                f"rules.co2_cap is {plant.co2_cap:,.6g} kg, but this plant emits at least {least:,.1f} kg. "
+                "Raise the cap, or add a cleaner supply."
+            )
+    if rule is not None and rule.least is not None:
+        margin = cogeneration(plant, model.layout, rule).margin(rule)
+        values = lowest(model, margin * -1, options)
+        if values is not None and np.sum(margin.at(values)) < 0 and (figures := figures_at(model, values)):
+            findings.append(
+                f"rules.equivalent_electrical_efficiency asks for {rule.least:g}, but {listed(rule.converters)} "
+                f"must run, and the nearest operation has {figures.equivalent_electrical_efficiency or 0:.3f}. "
+                "Lower min, or add a use for the heat."
+            )
+        elif plant.co2_cap is not None and not findings:
+            findings.append(
+                "co2_cap and equivalent_electrical_efficiency cannot both hold. Relax one of these rules."
+            )
+    return findings

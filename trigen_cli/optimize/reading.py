@@ -1,0 +1,146 @@
+"""Reads an operation out of a solution, and checks its cost against the bills."""
+
+import math
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.errors import SolverError
+from trigen_cli.optimize.bill import work_out_bill
+from trigen_cli.optimize.exclusions import IDLE_KW
+from trigen_cli.optimize.formulation import formulate
+from trigen_cli.optimize.model import Linear, Model
+from trigen_cli.optimize.operation import ConverterRun, Operation, StoreRun
+from trigen_cli.optimize.sizing import least_size
+from trigen_cli.plant.parts import Converter, Store
+from trigen_cli.solvers.solution import Solution, relative_gap
+from trigen_cli.solvers.solve import TOLERANCE
+
+
+def read_operation(model: Model, solution: Solution) -> Operation:
+    values = np.where(np.abs(solution.values) > IDLE_KW, solution.values, 0.0)
+    if model.plant.undecided:
+        sizes = {name: chosen_size(model, values, name, values[at]) for name, at in model.layout.size.items()}
+        model, values = rebuilt(model, values, sizes)
+    return operation_of(model, values, solution)
+
+
+def operation_of(model: Model, values: Floats, solution: Solution) -> Operation:
+    """For a model whose sizes are all given. The solution lends its status, solver and bound."""
+    plant, layout = model.plant, model.layout
+    values = np.clip(
+        np.where(np.abs(values) > IDLE_KW, values, 0.0), model.program.lower, model.program.upper
+    )
+    buy, sell, dump, unmet = (
+        {name: values[columns] for name, columns in blocks.items()}
+        for blocks in (layout.buy, layout.sell, layout.dump, layout.unmet)
+    )
+    nothing = np.zeros(len(plant.timeline))
+    gap = relative_gap(solution.objective, solution.bound)
+    operation = Operation(
+        plant=plant,
+        status=solution.status,
+        solver=solution.solver,
+        gap=gap if math.isfinite(gap) else None,
+        converters={name: _converter_run(model, values, item) for name, item in plant.converters.items()},
+        stores={name: _store_run(model, values, store) for name, store in plant.stores.items()},
+        buy=buy,
+        sell=sell,
+        dump=dump,
+        unmet=unmet,
+        bills={
+            name: work_out_bill(bus.market, buy.get(name, nothing), sell.get(name, nothing))
+            for name, bus in plant.buses.items()
+            if bus.market
+        },
+        model=model,
+        values=values,
+    )
+    _check(operation, solution)
+    return operation
+
+
+def chosen_size(model: Model, values: Floats, name: str, size: float) -> float:
+    """The solver's size without its noise, and without any part that is free and unused."""
+    device = model.plant.devices[name]
+    assert device.choice is not None
+    needed = least_size(model.plant, name)
+    for limit in model.layout.limits:
+        if limit.device == name:
+            usable = limit.factor > 1e-9
+            most = (values[limit.columns][usable] / limit.factor[usable]).max(initial=0)
+            needed = max(needed, most / device.units)
+    is_chained = name in model.plant.stores and model.plant.timeline.day_sequence is not None
+    if is_chained or (name in model.layout.running and model.layout.activity[name].at(values).any()):
+        needed = size  # the flows do not show what it needs
+
+    def on_offer(whole: float) -> float:
+        assert device.choice is not None
+        added = whole - device.existing
+        return min(device.choice.at_least(added), device.choice.largest) if added > 1e-6 else 0.0
+
+    added, enough = on_offer(size), on_offer(needed)
+    if device.price is None or device.price.at(enough) <= device.price.at(added) or enough > added:
+        added = enough
+    return float(device.existing + added)
+
+
+def rebuilt(model: Model, values: Floats, sizes: dict[str, float]) -> tuple[Model, Floats]:
+    """The model of the plant with these sizes, and the same solution in its columns."""
+    built = formulate(model.plant.with_sizes(sizes))
+    moved = np.zeros(len(built.program.cost))
+    for key, columns in built.program.columns.items():
+        moved[columns] = values[model.program.columns[key]]
+    return built, moved
+
+
+def _flow(flow: Linear, values: Floats) -> Floats:
+    power = flow.at(values)
+    return np.where(np.abs(power) > IDLE_KW * 1e-3, power, 0.0)
+
+
+def _converter_run(model: Model, values: Floats, converter: Converter) -> ConverterRun:
+    name, layout, timeline = converter.name, model.layout, model.plant.timeline
+    activity = layout.activity[name].at(values)
+    running = starts = None
+    start_cost = np.zeros(len(timeline))
+    if switching := converter.switching:
+        running = np.rint(layout.running[name].at(values)) * (model.plant.devices[name].capacity > 0)
+        before = running[timeline.previous]
+        if switching.initial_units is not None:
+            before[timeline.first] = switching.initial_units
+        starts = np.maximum(running - before, 0)
+        start_cost = starts * switching.start_cost * timeline.weight
+    return ConverterRun(
+        activity=activity,
+        inputs={bus: _flow(flow, values) for bus, flow in layout.inputs[name].items()},
+        outputs={bus: _flow(flow, values) for bus, flow in layout.outputs[name].items()},
+        om_cost=activity * converter.om_cost * timeline.weighted_hours,
+        start_cost=start_cost,
+        running=running,
+        starts=starts,
+    )
+
+
+def _store_run(model: Model, values: Floats, store: Store) -> StoreRun:
+    layout, timeline = model.layout, model.plant.timeline
+    level = values[layout.level[store.name]]
+    before = level[timeline.previous]
+    before[timeline.first] = values[layout.opening[store.name]]
+    output = layout.store_output[store.name].at(values)
+    output[np.abs(output) <= IDLE_KW + 1e-12 * level / timeline.hours] = 0
+    charge, discharge = np.maximum(-output, 0), np.maximum(output, 0)
+    return StoreRun(charge, discharge, level, before, discharge * store.om_cost * timeline.weighted_hours)
+
+
+def _check(operation: Operation, solution: Solution) -> None:
+    program, values = operation.model.program, operation.values
+    slack = TOLERANCE * (1 + np.abs(program.cost) @ np.abs(values))
+    # A solution short of the optimum may pay a charge that its own dispatch does not incur.
+    is_priced_right = solution.bound - slack <= operation.total_cost <= solution.objective + slack
+    if not is_priced_right or program.violation(values) > 10 * TOLERANCE:
+        raise SolverError(
+            f"The answer of {solution.solver} fails its check: it reports a cost of {solution.objective:,.4f}, "
+            f"its dispatch costs {operation.total_cost:,.4f}, and it breaks the constraints by "
+            f"{program.violation(values):.1e}. Try the other --solver."
+        )

@@ -1,0 +1,116 @@
+"""Units that go on and off: least loads, part-load curves, starts, and least up and down times."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.optimize.draft import Draft
+from trigen_cli.optimize.model import Linear
+from trigen_cli.plant.parts import Converter, LoadPoint, Switching
+from trigen_cli.plant.sizes import Device
+
+EARLY = 1e-9  # hours; keeps a window that ends exactly on a period's start from reaching into it
+
+
+def add_switched(draft: Draft, converter: Converter, switching: Switching) -> None:
+    """Each segment of the curve has a whole number of units on it, and their joint activity."""
+    name, layout = converter.name, draft.layout
+    device = draft.plant.devices[converter.device]
+    activity = running = Linear()
+    inputs = dict.fromkeys(converter.inputs, Linear())
+    outputs = dict.fromkeys(converter.outputs, Linear())
+    for number, (low, high) in enumerate(pairwise(switching.curve), start=1):
+        can_run = (converter.usable >= low.load) & (converter.usable > 0)
+        units = draft.builder.columns(
+            (name, f"running {number}"), draft.count, upper=device.units * can_run, integer=True
+        )
+        load = Linear.of(draft.flow((name, f"activity {number}"), converter.om_cost))
+        size_on = _size_on(draft, device, units, number)
+        draft.constrain((name, "least load"), load + size_on * -low.load, lower=0)
+        draft.constrain(
+            (name, "full load"), load + size_on * -np.minimum(high.load, converter.usable), upper=0
+        )
+        activity, running = activity + load, running + Linear.of(units)
+        for side, flows in (("inputs", inputs), ("outputs", outputs)):
+            for bus in flows:
+                slope, intercept = _line(low, high, side, bus)
+                flows[bus] += load * slope + size_on * intercept
+    if len(switching.curve) > 2:
+        draft.constrain((name, "units"), running, upper=device.units)
+    layout.activity[name], layout.running[name] = activity, running
+    layout.inputs[name], layout.outputs[name] = inputs, outputs
+    if switching.start_cost or switching.min_up_hours or switching.min_down_hours:
+        _add_starts(draft, name, device.units, switching, running)
+
+
+def _line(low: LoadPoint, high: LoadPoint, side: str, bus: str) -> tuple[Floats, Floats]:
+    """A flow on a segment: so much for each kW of activity, and so much for each kW of size that is on."""
+    at_low, at_high = getattr(low, side)[bus], getattr(high, side)[bus]
+    if high.load == low.load:
+        return at_high, np.zeros(len(at_high))
+    intercept = low.load * high.load * (at_low - at_high) / (high.load - low.load)
+    return at_high - intercept / high.load, intercept
+
+
+def _size_on(draft: Draft, device: Device, units: Indices, segment: int) -> Linear:
+    """The size times the number of units. For an undecided size, exact through that number's binary digits."""
+    if device.size is not None:
+        return Linear.of(units, device.size)
+    name, largest = device.name, device.largest_size
+    size = Linear.of(np.full(draft.count, draft.layout.size[name]))
+    total, count = Linear(), Linear.of(units, -1)
+    for power in range(device.units.bit_length()):
+        key = (name, f"digit {segment}.{power}")
+        digit = Linear.of(draft.builder.columns(key, draft.count, upper=1, integer=True))
+        product = Linear.of(draft.flow((name, f"size on {segment}.{power}")))
+        draft.constrain(key, product + digit * -largest, upper=0)
+        draft.constrain(key, product + size * -1, upper=0)
+        draft.constrain(key, product + size * -1 + digit * -largest, lower=-largest)
+        total, count = total + product * 2**power, count + digit * 2**power
+    draft.constrain((name, f"digits {segment}"), count, lower=0, upper=0)
+    return total
+
+
+def _add_starts(draft: Draft, name: str, units: int, switching: Switching, running: Linear) -> None:
+    timeline, builder = draft.timeline, draft.builder
+    starts = builder.columns((name, "starts"), draft.count, cost=switching.start_cost * timeline.weight)
+    stops = builder.columns((name, "stops"), draft.count)
+    is_cycle = switching.initial_units is None
+    follows = np.ones(draft.count)  # whether a period follows another
+    follows[timeline.first] = is_cycle
+    before = Linear(tuple((columns[timeline.previous], follows) for columns, _ in running.terms))
+    initial = (1 - follows) * (switching.initial_units or 0)
+    change = running + before * -1 + Linear.of(starts, -1) + Linear.of(stops)
+    draft.constrain((name, "switches"), change, lower=initial, upper=initial)
+
+    ends = np.cumsum(timeline.hours)
+    clock = ends - timeline.hours - (ends - timeline.hours)[timeline.first][timeline.cycle]
+    on_at_first = switching.initial_units or 0
+    for role, hours, switches, room, limit, bound_at_first in (
+        ("up time", switching.min_up_hours, starts, running * -1, 0, on_at_first),
+        ("down time", switching.min_down_hours, stops, running, units, units - on_at_first),
+    ):
+        if not hours:
+            continue
+        still_bound = np.zeros(draft.count)
+        if switching.initial_hours is not None:
+            still_bound[clock + switching.initial_hours < hours - EARLY] = bound_at_first
+        rows = draft.constrain((name, role), room, upper=limit - still_bound)
+        periods, recent = _windows(draft, hours, is_cycle)
+        builder.add(rows[periods], switches[recent])
+
+
+def _windows(draft: Draft, hours: float, is_cycle: bool) -> tuple[Indices, Indices]:
+    """Pairs of a period and one, itself included, that began less than `hours` before it."""
+    timeline = draft.timeline
+    periods = recent = np.arange(draft.count)
+    since = np.zeros(draft.count)
+    pairs = []
+    while len(periods):
+        pairs.append((periods, recent))
+        earlier = timeline.previous[recent]
+        since = since + timeline.hours[earlier]
+        goes_on = (since < hours - EARLY) & (earlier != periods) & (is_cycle | (earlier < recent))
+        periods, recent, since = periods[goes_on], earlier[goes_on], since[goes_on]
+    return np.concatenate([pair[0] for pair in pairs]), np.concatenate([pair[1] for pair in pairs])
