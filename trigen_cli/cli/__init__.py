@@ -63,7 +63,8 @@ class LazyGroup(click.Group):
         from difflib import get_close_matches
 
         guesses = get_close_matches(cmd_name, COMMANDS, n=1)
-        ctx.fail(f"No such command {cmd_name!r}." + (f" Did you mean {guesses[0]}?" if guesses else ""))
+        hint = f" Did you mean {guesses[0]}?" if guesses else ""
+        raise click.UsageError(f"No such command {cmd_name!r}.{hint}", ctx)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -71,3 +71,22 @@ def months_of(timeline: Timeline) -> tuple[list[str], Indices] | None:
         return None
     numbers, place = np.unique(timeline.month, return_inverse=True)
     return [calendar.month_abbr[number] for number in numbers], place
+
+
+def horizon_text(timeline: Timeline) -> str:
+    """Such as "8,760 periods of 1 h, from 2025-01-01 00:00"."""
+    shortest, longest = (_duration(hours) for hours in (timeline.hours.min(), timeline.hours.max()))
+    step = shortest if shortest == longest else f"{shortest} to {longest}"
+    text = f"{len(timeline):,} period{'s' * (len(timeline) > 1)} of {step}"
+    if timeline.has_days:
+        count, days = len(timeline.first), timeline.weighted_hours.sum() / 24
+        return f"{text}: {count} typical day{'s' * (count > 1)} for {days:,.6g}"
+    if timeline.starts is None:
+        return text
+    start = timeline.starts[0].astype("datetime64[s]").item()
+    year = "" if timeline.weekday is None else f" {start.year}"
+    return f"{text}, from {start.day} {start:%b}{year} {start:%H:%M}"
+
+
+def _duration(hours: float) -> str:
+    return f"{hours:g} h" if hours >= 1 else f"{hours * 60:.4g} min"

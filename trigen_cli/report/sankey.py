@@ -44,10 +44,15 @@ class Flow:
 class Node:
     label: str
     colour: str = BUY
+    amount: str | None = None  # under the label; default: the larger of what enters and what leaves
 
 
 def draw_sankey(
-    canvas: "Canvas", flows: Iterable[Flow], nodes: Mapping[Hashable, Node] | None = None, unit: str = ""
+    canvas: "Canvas",
+    flows: Iterable[Flow],
+    nodes: Mapping[Hashable, Node] | None = None,
+    unit: str = "",
+    note: str = "",
 ) -> None:
     """Fill the canvas, which grows if the diagram needs it. A node that is not in `nodes` shows its key."""
     merged = _merged(flows)
@@ -71,10 +76,8 @@ def draw_sankey(
         _loop(axes, layout.routes[index], width, pitch, lane_top, flow.colour or looks[flow.source].colour)
         lane_top += width
     _nodes(axes, layout, looks, pitch)
-    notes = [f"In {unit}." if unit else "", "Flows run left to right."]
-    if layout.returning:
-        notes.append("Those that loop back run underneath.")
-    canvas.text(0.01, 0.12 / canvas.get_figheight(), " ".join(notes).strip(), color=MUTED, size=8.5)
+    notes = [f"In {unit}." if unit else "", "Loops return underneath." if layout.returning else "", note]
+    canvas.text(0.01, 0.12 / canvas.get_figheight(), " ".join(filter(None, notes)), color=MUTED, size=8.5)
 
 
 def _merged(flows: Iterable[Flow]) -> list[Flow]:
@@ -157,7 +160,7 @@ def _nodes(axes: "Axes", layout: Layout, looks: dict[Hashable, Node], pitch: flo
         top, bottom = slot.top, slot.top + max(slot.value * layout.scale, 2 * THINNEST)
         corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
         _fill(axes, corners, looks[key].colour, opacity=1)
-        label = f"{shortened(looks[key].label)}\n{compact(slot.value)}"
+        label = f"{shortened(looks[key].label)}\n{looks[key].amount or compact(slot.value)}"
         if slot.column == 0:
             x, y, across, down = left - 0.06, (top + bottom) / 2, "right", "center"
         elif slot.column == layout.columns - 1:

@@ -4,6 +4,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from trigen_cli.case.loader import Case
 from trigen_cli.errors import InputError
 from trigen_cli.report.content import Report, Section
 from trigen_cli.report.fingerprint import FINGERPRINT, fingerprint
@@ -21,9 +22,14 @@ def report_of(name: str, study: Study, **options: Any) -> Report:
     return _report(name, study, [stage(name).run(study, **options)], {})
 
 
+def skipped_stages(case: Case) -> dict[str, str]:
+    """The stages that the case does not support, each with the reason."""
+    reasons = {name: stage(name).unsupported(case) for name in STAGES}
+    return {name: reason for name, reason in reasons.items() if reason}
+
+
 def full_report(study: Study) -> Report:
-    reasons = {name: stage(name).unsupported(study.case) for name in STAGES}
-    skipped = {name: reason for name, reason in reasons.items() if reason}
+    skipped = skipped_stages(study.case)
     if len(skipped) == len(STAGES):
         raise InputError(
             f"{study.case.path} has nothing to run. Give it demands and devices, game or exergy."

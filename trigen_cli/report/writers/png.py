@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -26,21 +28,32 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed)]
 
 
-def write_png(figure: Figure, path: Path) -> list[str]:
-    """Returns warnings for the user."""
-    with matplotlib.rc_context(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update({**RC, "font.family": _fonts()})
+        yield
+
+
+def drawn(figure: Figure) -> Canvas:
+    with _styled():
         canvas = Canvas(figsize=figure.size, dpi=DOTS_PER_INCH, layout="constrained")
-        agg = FigureCanvasAgg(canvas)
+        FigureCanvasAgg(canvas)
         figure.draw(canvas)
         width, height = canvas.get_size_inches()
         title = shortened(figure.title, int(width * 9.5))
         placed = {} if canvas.get_constrained_layout() else {"y": 1 - 0.1 / height}
         canvas.suptitle(title, x=0.1 / width, ha="left", size=12.5, weight="bold", **placed)
+    return canvas
+
+
+def write_png(figure: Figure, path: Path) -> list[str]:
+    """Returns warnings for the user."""
+    with _styled(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         # Straight to the backend: savefig would draw everything twice.
-        agg.print_png(path, pil_kwargs={"compress_level": 3})
+        FigureCanvasAgg(drawn(figure)).print_png(path, pil_kwargs={"compress_level": 3})
     lacks_letters = False
     for warning in caught:
         if MISSING_LETTER.search(str(warning.message)):

@@ -63,16 +63,16 @@ def _aligned(cells: list[str], right: bool) -> list[str]:
 
 
 def _facts(facts: list[Fact]) -> list[str]:
+    """Numbers line up on the right, and texts on the left."""
     values = [plain_value(fact.value) for fact in facts]
     texts = [number_text(value, fact.style) or "-" for fact, value in zip(facts, values, strict=True)]
-    widest = max(
-        (len(t) for t, value in zip(texts, values, strict=True) if not isinstance(value, str)), default=0
-    )
+    widths = [0 if isinstance(value, str) else len(text) for text, value in zip(texts, values, strict=True)]
     labels = _aligned([printable(fact.label) for fact in facts], right=False)
-    return [
-        f"{INDENT}{label}{GUTTER}{text:>{widest}} {printable(fact.unit or '') if value is not None else ''}".rstrip()
-        for label, text, fact, value in zip(labels, texts, facts, values, strict=True)
-    ]
+    lines = []
+    for fact, label, text, value, width in zip(facts, labels, texts, values, widths, strict=True):
+        unit = f" {printable(fact.unit)}" if fact.unit and value is not None else ""
+        lines.append(INDENT + label + GUTTER + text.rjust(max(widths) if width else 0) + unit)
+    return lines
 
 
 def _cells(column: Column, with_units: bool) -> list[str]:

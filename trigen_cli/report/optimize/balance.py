@@ -1,0 +1,212 @@
+"""A carrier's balance as a figure: period by period where that is legible, else an overview."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.case.timeline import Timeline
+from trigen_cli.optimize.operation import Operation
+from trigen_cli.report.content import Figure
+from trigen_cli.report.optimize.flows import buses_by_carrier, energy_unit
+from trigen_cli.report.optimize.layers import IDLE_KW, Layer, balance_layers, stack
+from trigen_cli.report.periods import months_of, period_name
+from trigen_cli.report.style import device_colours, legend, thousands
+from trigen_cli.report.text import shortened
+from trigen_cli.report.time_axis import ALL, band, edges, time_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+__all__ = ["balance_figures", "balance_layers", "draw_balance", "stack"]
+
+WEEK = 168  # hours
+MOST_PERIODS_IN_FULL = 400
+HOURS_FOR_MONTHS = 80 * 24
+DURATION_SLICES = 146
+LEVEL_SLICES = 365
+MOST_BAR_NAMES = 12
+POWER_LABEL = "kW (below zero: other uses)"
+
+
+def balance_figures(operation: Operation) -> list[Figure]:
+    """One for each carrier that flows, over all its buses."""
+    figures = []
+    for carrier, buses in buses_by_carrier(operation).items():
+        if _is_used(operation, buses):
+            title = f"Balance of {carrier}" + (", all sites together" if len(buses) > 1 else "")
+            draw = partial(draw_balance, operation=operation, buses=buses)
+            figures.append(Figure(f"balance_{carrier}", title, draw))
+    return figures
+
+
+def _is_used(operation: Operation, buses: Collection[str]) -> bool:
+    sources = [operation.buy, *(run.outputs for run in operation.converters.values())]
+    supplies = [source[bus] for source in sources for bus in buses if bus in source]
+    demands = [demand.power for demand in operation.plant.demands.values() if demand.bus in buses]
+    return any(power.max() > IDLE_KW for power in supplies + demands)
+
+
+def draw_balance(canvas: "Canvas", operation: Operation, buses: Collection[str]) -> None:
+    """The balance of these buses together, with the levels of their stores. Sets the canvas's size."""
+    from matplotlib.lines import Line2D
+
+    timeline, layers = operation.plant.timeline, balance_layers(operation, buses)
+    stores = [
+        name
+        for name, store in operation.plant.stores.items()
+        if store.bus in buses and operation.stores[name].level.max() > IDLE_KW
+    ]
+    if timeline.has_days or timeline.hours.sum() <= 2 * WEEK or len(timeline) <= MOST_PERIODS_IN_FULL:
+        canvas.set_size_inches(12 if timeline.hours.sum() > 72 else 10, 5.8 if stores else 4.6)
+        panels = canvas.subplots(1 + bool(stores), squeeze=False, height_ratios=[3, 1][: 1 + bool(stores)])
+        _periods(list(panels[:, 0]), operation, layers, stores, ALL)
+    else:
+        _overview(canvas, operation, layers, stores)
+    entries: dict[str, Any] = {}
+    for layer in reversed(layers):
+        label = f"{layer.label} " if layer.label in entries else layer.label  # a device may be called Sold
+        entries[label] = Line2D([], [], color=layer.colour) if layer.is_demand else layer.colour
+    colours = device_colours(operation.plant)
+    legend(canvas, entries | {name: colours[name] for name in stores if name not in entries})
+
+
+def _periods(
+    panels: list["Axes"], operation: Operation, layers: list[Layer], stores: list[str], periods: slice
+) -> None:
+    timeline = operation.plant.timeline
+    x = time_axis(panels[0], timeline, periods)
+    stack(panels[0], x, [layer.part(periods) for layer in layers])
+    panels[0].set_ylabel(POWER_LABEL)
+    if not stores:
+        return
+    panels[0].tick_params(labelbottom=False)
+    panels[0].set_xlabel("")
+    time_axis(panels[1], timeline, periods)
+    colours = device_colours(operation.plant)
+    breaks = 2 * (
+        np.flatnonzero(np.diff(timeline.cycle[periods])) + 1
+    )  # one typical day does not lead to the next
+    for name in stores:
+        run = operation.stores[name]
+        levels = np.column_stack([run.level_before[periods], run.level[periods]]).ravel()
+        corners = np.repeat(x, 2)[1:-1]
+        panels[1].plot(
+            np.insert(corners, breaks, np.nan), np.insert(levels, breaks, np.nan), color=colours[name]
+        )
+    _label_levels(panels[1], stores)
+
+
+def _label_levels(axes: "Axes", stores: list[str]) -> None:
+    axes.set_ylabel(f"{shortened(stores[0], 12)} level\n(kWh)" if len(stores) == 1 else "Store levels\n(kWh)")
+    axes.set_ylim(bottom=0)
+    axes.locator_params(axis="y", nbins=3)
+    thousands(axes.yaxis)
+
+
+def _overview(canvas: "Canvas", operation: Operation, layers: list[Layer], stores: list[str]) -> None:
+    timeline = operation.plant.timeline
+    canvas.set_size_inches(12, 9.4 if stores else 6.8)
+    rows = canvas.add_gridspec(4 if stores else 2, 2, height_ratios=[3, 3, 1, 1][: 4 if stores else 2])
+    demand = next((layer.taken for layer in layers if layer.is_demand), None)
+    load = np.sum([layer.supplied for layer in layers], axis=0) if demand is None else demand
+    what = "supply" if demand is None else "demand"
+    _totals(canvas.add_subplot(rows[0, 0]), timeline, layers)
+    _duration(canvas.add_subplot(rows[0, 1]), timeline, layers, load, what)
+    panels = [canvas.add_subplot(rows[row, :]) for row in range(1, 3 if stores else 2)]
+    peak = int(load.argmax())
+    _periods(panels, operation, layers, stores, _week_around(timeline, peak))
+    panels[0].set_title(
+        f"The week of the highest {what}: {load[peak]:,.0f} kW, {period_name(timeline, peak)}"
+    )
+    if stores:
+        _level_ranges(canvas.add_subplot(rows[3, :]), operation, stores)
+
+
+def _week_around(timeline: Timeline, period: int) -> slice:
+    x = edges(timeline)
+    midnight = x[period] - timeline.minute[period] / 60
+    start = np.clip(midnight - 72, 0, x[-1] - WEEK)
+    first, stop = np.searchsorted(x, [start - 1e-6, start + WEEK - 1e-6])
+    return slice(min(int(first), period), max(int(stop), period + 1))
+
+
+def _summed(layers: list[Layer], group: Indices, factor: Floats) -> list[Layer]:
+    return [
+        replace(
+            layer,
+            supplied=np.bincount(group, layer.supplied * factor),
+            taken=np.bincount(group, layer.taken * factor),
+        )
+        for layer in layers
+    ]
+
+
+def _totals(axes: "Axes", timeline: Timeline, layers: list[Layer]) -> None:
+    span, months = timeline.hours.sum(), months_of(timeline)
+    if months and span > HOURS_FOR_MONTHS:
+        (names, group), title = months, "Energy by month"
+    else:
+        hours, word = (WEEK, "week") if span > HOURS_FOR_MONTHS else (24, "day")
+        numbers, group = np.unique((edges(timeline)[:-1] + 1e-6) // hours, return_inverse=True)
+        names, title = [f"{number + 1:.0f}" for number in numbers], f"Energy by {word}"
+        axes.set_xlabel(f"{word.capitalize()} of the horizon")
+    supply = np.sum([layer.supplied for layer in layers], axis=0)
+    unit, kwh = energy_unit(np.bincount(group, supply * timeline.weighted_hours).max())
+    x = np.arange(len(names) + 1.0)
+    stack(axes, x, _summed(layers, group, timeline.weighted_hours / kwh))
+    axes.vlines(
+        x,
+        0,
+        1,
+        transform=axes.get_xaxis_transform(),
+        color="white",
+        linewidth=min(40 / len(x), 3),
+        zorder=1.5,
+    )
+    named = slice(None, None, -(-len(names) // MOST_BAR_NAMES))
+    axes.set_xticks(x[:-1][named] + 0.5, [name.replace(" ", "\n") for name in names[named]], size=8.5)
+    axes.tick_params(axis="x", length=0)
+    axes.set(xlim=(0, len(names)), ylabel=unit, title=title)
+
+
+def _duration(axes: "Axes", timeline: Timeline, layers: list[Layer], load: Floats, what: str) -> None:
+    """The layers are means over slices of like load: period by period they would be noise."""
+    hours = timeline.weighted_hours
+    order = np.argsort(-load, kind="stable")
+    passed = np.concatenate([[0], np.cumsum(hours[order])])
+    group = np.empty(len(load), dtype=np.int64)
+    group[order] = np.unique(passed[:-1] * DURATION_SLICES // passed[-1], return_inverse=True)[1]
+    widths = np.bincount(group, hours)
+    stacked = [layer for layer in layers if not layer.is_demand]
+    stack(axes, np.concatenate([[0], np.cumsum(widths)]), _summed(stacked, group, hours / widths[group]))
+    for layer in layers:
+        if layer.is_demand:
+            axes.plot(passed[:-1], layer.taken[order], color=layer.colour, linewidth=1.3)
+    axes.set_ylim(top=max(axes.get_ylim()[1], 1.05 * load.max()))
+    axes.set(
+        xlim=(0, passed[-1]),
+        xlabel=f"Hours, from the highest {what} down",
+        ylabel="kW",
+        title="Duration curve",
+    )
+    axes.locator_params(axis="x", nbins=5)
+    thousands(axes.xaxis)
+
+
+def _level_ranges(axes: "Axes", operation: Operation, stores: list[str]) -> None:
+    timeline, colours = operation.plant.timeline, device_colours(operation.plant)
+    x = time_axis(axes, timeline)
+    days = max(round(x[-1] / 24 / LEVEL_SLICES), 1)
+    firsts = np.unique((x[:-1] + 1e-6) // (24 * days), return_index=True)[1]
+    for name in stores:
+        level = operation.stores[name].level
+        low, high = np.minimum.reduceat(level, firsts), np.maximum.reduceat(level, firsts)
+        area = band(axes, np.append(x[firsts], x[-1]), low, high, colours[name], alpha=0.7)
+        area.set(edgecolor=colours[name], linewidth=0.8)
+    axes.set_title(f"Lowest to highest level in {'each day' if days == 1 else f'every {days} days'}")
+    _label_levels(axes, stores)

@@ -1,0 +1,172 @@
+"""What the optimiser's answer comes to: the summary for programs, and facts and remarks for people."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from trigen_cli.optimize.indicators import cogeneration_figures
+from trigen_cli.optimize.operation import Operation
+from trigen_cli.report.content import Fact
+from trigen_cli.report.optimize.costs import bill_by_carrier, traded_kwh
+from trigen_cli.report.optimize.devices import decision, device_uses
+from trigen_cli.report.periods import horizon_text
+from trigen_cli.report.text import compact
+
+BINDING = 1e-5  # relative distance within which a rule is at its limit
+
+
+@dataclass
+class Findings:
+    summary: dict[str, Any] = field(default_factory=dict)
+    facts: list[Fact] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def findings_of(operation: Operation, currency: str) -> Findings:
+    found = Findings()
+    _status(found, operation)
+    _money(found, operation, currency)
+    _sizes(found, operation)
+    _energy(found, operation)
+    _cogeneration(found, operation)
+    _emissions(found, operation)
+    _typical_days(found, operation, currency)
+    return found
+
+
+def _status(found: Findings, operation: Operation) -> None:
+    found.summary |= {"status": operation.status, "solver": operation.solver, "gap": operation.gap}
+    status = operation.status
+    gap = (
+        ""
+        if status == "optimal"
+        else ", gap unknown"
+        if operation.gap is None
+        else f", gap {operation.gap:.3%}"
+    )
+    found.facts.append(Fact("Status", f"{status}{gap} ({operation.solver})"))
+    found.facts.append(Fact("Horizon", horizon_text(operation.plant.timeline)))
+    if status != "optimal":
+        bound = "" if operation.gap is None else f" The best may be up to {operation.gap:.3%} cheaper."
+        found.remarks.append(f"This plan is not proven to be the cheapest.{bound}")
+
+
+def _money(found: Findings, operation: Operation, currency: str) -> None:
+    total, running, capital = operation.total_cost, operation.operating_cost, operation.capital_cost
+    investment = sum(device.investment for device in operation.plant.devices.values())
+    found.summary |= {
+        "cost": {"total": total, "operation": running, "capital": capital},
+        "investment": float(investment),
+        "bill": bill_by_carrier(operation),
+    }
+    found.facts.append(Fact("Total cost", total, "money", currency))
+    if investment:
+        found.facts += [
+            Fact("Of it, operation", running, "money", currency),
+            Fact("Of it, capital", capital, "money", currency),
+            Fact("Investment", investment, "money", currency),
+        ]
+        if abs(operation.plant.timeline.years - 1) > 0.01:
+            hours = operation.plant.timeline.weighted_hours.sum()
+            found.remarks.append(f"The capital cost is for the horizon's {hours:,.6g} hours, not for a year.")
+
+
+def _sizes(found: Findings, operation: Operation) -> None:
+    devices, uses = operation.plant.devices, device_uses(operation)
+    at_max = [name for name, device in devices.items() if device.is_at_max]
+    not_built = [name for name, device in devices.items() if decision(device) == "not built"]
+    found.summary |= {
+        "capacity": {name: device.capacity for name, device in devices.items()},
+        "not_built": not_built,
+        "at_max": at_max,
+        "utilisation": {name: use.utilisation for name, use in uses.items() if use.utilisation is not None},
+    }
+    if at_max:
+        found.remarks.append(f"At the largest size allowed: {', '.join(at_max)}. A higher max may cost less.")
+    idle = [name for name, use in uses.items() if devices[name].capacity and not use.hours_in_use]
+    if idle:
+        found.remarks.append(f"Never used: {', '.join(idle)}.")
+
+
+def _energy(found: Findings, operation: Operation) -> None:
+    plant = operation.plant
+    demands = {name: plant.timeline.energy(demand.power) for name, demand in plant.demands.items()}
+    found.summary["energy_kwh"] = {"demand": demands} | {
+        side: traded_kwh(operation, side) for side in ("buy", "sell", "dump")
+    }
+
+
+def _cogeneration(found: Findings, operation: Operation) -> None:
+    figures = cogeneration_figures(operation)
+    efficiency = figures.equivalent_electrical_efficiency if figures else None
+    saving = figures.primary_energy_saving if figures else None
+    found.summary |= {"equivalent_electrical_efficiency": efficiency, "primary_energy_saving": saving}
+    if figures is None:
+        return
+    rule = figures.rule
+    heat, electric = (
+        f"{100 * share:.4g}%"
+        for share in (rule.reference_heat_efficiency, rule.reference_electric_efficiency)
+    )
+    found.facts += [
+        Fact("Equivalent electrical efficiency", efficiency, "share", f"(against a boiler of {heat})"),
+        Fact(
+            "Primary energy saving",
+            saving,
+            "share",
+            f"(against that boiler and a power station of {electric})",
+        ),
+    ]
+    if efficiency is not None and rule.least is not None and efficiency <= rule.least * (1 + BINDING):
+        found.remarks.append(
+            f"The equivalent electrical efficiency is at its limit of {100 * rule.least:.4g}%."
+        )
+
+
+def _emissions(found: Findings, operation: Operation) -> None:
+    plant = operation.plant
+    markets = {bus.carrier: bus.market for bus in plant.buses.values() if bus.market}
+    is_known = any(np.any(market.co2) or np.any(market.co2_credit) for market in markets.values())
+    found.summary["co2_kg"] = operation.co2_kg if is_known else None
+    if not is_known:
+        return
+    found.facts.append(Fact("CO2 emitted", operation.co2_kg, "amount", "kg"))
+    unrated = [
+        name for name, kwh in traded_kwh(operation, "buy").items() if kwh and not markets[name].co2.any()
+    ]
+    if unrated:
+        found.remarks.append(f"Counted as free of CO2: {', '.join(unrated)}.")
+    if plant.co2_cap is not None and operation.co2_kg >= plant.co2_cap - BINDING * abs(plant.co2_cap):
+        found.remarks.append(f"The emissions are at their cap of {compact(plant.co2_cap)} kg.")
+
+
+def _typical_days(found: Findings, operation: Operation, currency: str) -> None:
+    check = operation.typical_days
+    if check is None:
+        return
+    unmet = sum(check.unmet_kwh.values())
+    found.summary["typical_days"] = {
+        "asked": check.days_asked,
+        "used": check.days_used,
+        "estimated_cost": check.estimated_cost,
+        "full_cost": check.full_cost,
+        "error": check.error,
+        "unmet_kwh": check.unmet_kwh,
+    }
+    found.facts += [
+        Fact("Typical days, with peak days", check.days_used, "count"),
+        Fact("Cost estimated on those days", check.estimated_cost, "money", currency),
+        Fact("Error of that estimate", check.error, "share"),
+        Fact("Unmet demand", unmet, "amount", "kWh"),
+    ]
+    found.remarks.append(
+        "The sizes were chosen on typical days. All other figures are those of that plant over the whole "
+        "horizon, on which other sizes might cost less."
+    )
+    found.warnings += [
+        f"Over the whole horizon, the plant leaves {compact(kwh)} kWh of {name} unmet. Use more typical days."
+        for name, kwh in check.unmet_kwh.items()
+        if kwh > 0
+    ]

@@ -1,0 +1,68 @@
+"""Everything that enters or leaves each bus. The dispatch, the balances and the Sankey all start here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from trigen_cli.arrays import Floats
+from trigen_cli.optimize.operation import Operation
+
+Kind = Literal["demand", "device", "link", "store", "buy", "sell", "dump", "unmet"]
+WORDS = {"demand": "Demand", "buy": "Bought", "sell": "Sold", "dump": "Dumped", "unmet": "Unmet"}
+TAKE_FROM_BUS = ("demand", "sell", "dump")
+
+
+@dataclass(frozen=True, eq=False)
+class BusFlow:
+    kind: Kind
+    device: str | None
+    bus: str
+    power: Floats  # kW, positive into the bus
+
+    @property
+    def label(self) -> str:
+        return WORDS[self.kind] if self.device is None else self.device
+
+
+def bus_flows(operation: Operation) -> list[BusFlow]:
+    """One net flow for each device and bus, so a two-way link has one at each end. A bus's add up to zero."""
+    net: dict[tuple[Kind, str | None, str], Floats] = {}
+    for flow in _gross_flows(operation):
+        key = (flow.kind, flow.device, flow.bus)
+        net[key] = net[key] + flow.power if key in net else flow.power
+    return [BusFlow(*key, power) for key, power in net.items()]
+
+
+def _gross_flows(operation: Operation) -> Iterator[BusFlow]:
+    plant = operation.plant
+    for demand in plant.demands.values():
+        yield BusFlow("demand", None, demand.bus, -demand.power)
+    for name, converter in plant.converters.items():
+        run = operation.converters[name]
+        kind: Kind = "link" if converter.is_link else "device"
+        yield from (BusFlow(kind, converter.device, bus, -power) for bus, power in run.inputs.items())
+        yield from (BusFlow(kind, converter.device, bus, power) for bus, power in run.outputs.items())
+    for name, store in plant.stores.items():
+        yield BusFlow(
+            "store", name, store.bus, operation.stores[name].discharge - operation.stores[name].charge
+        )
+    yield from (BusFlow("buy", None, bus, power) for bus, power in operation.buy.items())
+    yield from (BusFlow("sell", None, bus, -power) for bus, power in operation.sell.items())
+    yield from (BusFlow("dump", None, bus, -power) for bus, power in operation.dump.items())
+    yield from (
+        BusFlow("unmet", None, plant.demands[name].bus, power) for name, power in operation.unmet.items()
+    )
+
+
+def buses_by_carrier(operation: Operation) -> dict[str, list[str]]:
+    buses: dict[str, list[str]] = {}
+    for name, bus in operation.plant.buses.items():
+        buses.setdefault(bus.carrier, []).append(name)
+    return buses
+
+
+def energy_unit(largest_kwh: float) -> tuple[str, float]:
+    """The unit that keeps a figure's numbers short, and the kWh in it."""
+    if largest_kwh >= 1e8:
+        return "GWh", 1e6
+    return ("MWh", 1e3) if largest_kwh >= 1e5 else ("kWh", 1.0)

@@ -1,0 +1,89 @@
+"""The layers of a stacked balance, and how they are drawn."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.optimize.operation import Operation
+from trigen_cli.report.optimize.flows import BusFlow, bus_flows
+from trigen_cli.report.style import BUY, DUMP, INK, LOSS, MUTED, SELL, UNMET, device_colours, thousands
+from trigen_cli.report.time_axis import band, steps
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COLOURS = {"demand": INK, "buy": BUY, "sell": SELL, "dump": DUMP, "unmet": UNMET}
+ORDER = ("device", "link", "store", "buy", "sell", "dump", "unmet", "demand")  # from the axis outwards
+MOST_DEVICES = 14
+OTHER_DEVICES = "#5d6470"
+IDLE_KW = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Both sides are kept, so that a store still shows in a month's sum. The demand is drawn as a line."""
+
+    label: str
+    colour: str
+    supplied: Floats
+    taken: Floats
+    is_demand: bool = False
+
+    def part(self, periods: slice) -> "Layer":
+        return replace(self, supplied=self.supplied[periods], taken=self.taken[periods])
+
+
+def balance_layers(operation: Operation, buses: Collection[str]) -> list[Layer]:
+    """What supplies these buses together, and what takes from them, in kW. Idle devices are left out."""
+    colours = device_colours(operation.plant)
+    groups: dict[tuple[str, str], list[BusFlow]] = {}
+    for flow in sorted(bus_flows(operation), key=lambda flow: ORDER.index(flow.kind)):
+        if flow.bus in buses and np.abs(flow.power).max() > IDLE_KW:
+            groups.setdefault((flow.kind, flow.label), []).append(flow)
+    devices, inner_links, others = [], [], []
+    for (kind, label), flows in groups.items():
+        power = np.sum([flow.power for flow in flows], axis=0)
+        colour = COLOURS.get(kind) or colours[label]
+        layer = Layer(label, colour, np.maximum(power, 0), np.maximum(-power, 0), kind == "demand")
+        if kind in COLOURS:
+            others.append(layer)
+        elif kind == "link" and len(flows) > 1:
+            inner_links.append(layer)
+        else:
+            devices.append(layer)
+    if len(devices) > MOST_DEVICES:
+        by_energy = sorted(
+            devices, key=lambda layer: -operation.plant.timeline.energy(layer.supplied + layer.taken)
+        )
+        small = by_energy[MOST_DEVICES - 1 :]
+        devices = [layer for layer in devices if layer not in small]
+        devices.append(_joined(small, f"{len(small)} other devices", OTHER_DEVICES))
+    if any(layer.taken.max() > IDLE_KW for layer in inner_links):
+        devices.append(_joined(inner_links, "Lost in links", LOSS))
+    return devices + others
+
+
+def _joined(layers: list[Layer], label: str, colour: str) -> Layer:
+    supplied, taken = np.sum([(layer.supplied, layer.taken) for layer in layers], axis=0)
+    return Layer(label, colour, supplied, taken)
+
+
+def stack(axes: "Axes", x: Floats, layers: list[Layer]) -> None:
+    """Supplies above the axis, other uses below it, and the demand as a line. `x` has the periods' edges."""
+    top = bottom = np.zeros(len(x) - 1)
+    for layer in layers:
+        if layer.is_demand:
+            steps(axes, x, layer.taken, color=layer.colour, linewidth=1.3)
+            continue
+        if layer.supplied.any():
+            band(axes, x, top, top + layer.supplied, layer.colour)
+        if layer.taken.any():
+            band(axes, x, bottom - layer.taken, bottom, layer.colour)
+        top, bottom = top + layer.supplied, bottom - layer.taken
+    axes.axhline(0, color=MUTED, linewidth=0.7)
+    if not bottom.any():
+        axes.set_ylim(bottom=0)
+    thousands(axes.yaxis)
