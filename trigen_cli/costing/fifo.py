@@ -84,10 +84,9 @@ class _Cycle:
         surviving = amount * np.exp(leaving_decay - entry_decay[parcel])
         # Scaled to the dispatch, so that the solver's rounding never makes or loses energy.
         outlet = np.where(is_delivered, leaves, self.count)
+        together = np.bincount(outlet, surviving, self.count + 1).astype(float)
         arriving = np.append(self.drawn * self.store.discharge_efficiency, self.store.final or 0)
-        energy = (
-            share_of(surviving, np.bincount(outlet, surviving, self.count + 1)[outlet]) * arriving[outlet]
-        )
+        energy = share_of(surviving, together[outlet]) * arriving[outlet]
         charge, discharge = self.periods[enters], self.periods[leaves]
         laps = back + ((leaves - enters) - (discharge - charge)) // self.count
         return Paths(
@@ -130,7 +129,7 @@ class _Cycle:
         if self.cycle_decay == 0:
             whole, part = divmod(opening / per_cycle, 1)
             return int(whole), part * per_cycle
-        # The content is a geometric series. Its last term is known in two ways; take the one that keeps digits.
+        # The content is a geometric series. Of two ways to its last term, take the one that keeps digits.
         decayed = -opening * math.expm1(self.cycle_decay) / per_cycle
         if decayed < 0.5:
             log_last_term = math.log1p(-decayed)

@@ -29,7 +29,7 @@ def form_costs(
 ) -> Formation:
     """Raises UndefinedRuleError where the case lacks what the rule needs.
 
-    Without `references`, they are derived from the plant. `references_for` also takes those that a case gives.
+    Without `references`, they are derived from the plant. `references_for` adds those that a case gives.
     """
     references = references or references_for(operation)
     plant, ledger, outlay = operation.plant, build_ledger(operation), outlay_of(operation)
@@ -54,6 +54,7 @@ def form_costs(
         rule,
         operation,
         references,
+        outlay,
         network.origins,
         demands,
         {bus: _bus_costs(network, handed_on, bus) for bus in plant.buses},
@@ -93,7 +94,7 @@ def _bus_costs(network: Network, handed_on: Floats, bus: str) -> BusCosts:
         party: Costed(energy, origins, handed_on[network.party[party]] * (energy > 0)[:, None])
         for party, energy in flows.dissipated.items()
     }
-    return BusCosts(inflows, outflows, dissipators)
+    return BusCosts(inflows, outflows, dissipators, flows.surplus_shares)
 
 
 def _joint_costs(network: Network, handed_on: Floats) -> dict[str, JointCost]:

@@ -1,4 +1,4 @@
-"""Nodes that hand shares of their cost to one another, solved as one sparse system. Knows nothing of energy."""
+"""Nodes that hand shares of their cost to one another, solved as one sparse system."""
 
 from dataclasses import dataclass
 
@@ -47,10 +47,10 @@ class CostGraph:
         self._shares.append(shares[used])
 
     def solve(self, entering: Floats) -> Settlement:
-        """Solve `(I - S) x = entering`, where `entering` has a row for each node and any number of columns."""
+        """Solve `(I - S) x = entering`, where `entering` has a row for each node."""
         givers, takers = np.concatenate(self._givers), np.concatenate(self._takers)
         shares = np.concatenate(self._shares)
-        kept = 1 - np.bincount(givers, shares, self.size)
+        kept = np.ones(self.size) - np.bincount(givers, shares, self.size)
         kept[np.abs(kept) < ROUNDING] = 0
         links = sparse.csr_array((shares, (givers, takers)), shape=(self.size, self.size))
         count, loop = connected_components(links, connection="strong")

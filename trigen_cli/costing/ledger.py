@@ -53,8 +53,11 @@ class BusFlows:
         return sum((source.kept for source in self.sources.values()), self.zero)
 
     @cached_property
-    def surplus(self) -> Floats:
-        return sum((source.energy - source.kept for source in self.sources.values()), self.zero)
+    def surplus_shares(self) -> dict[Party, Floats]:
+        """Each source's part in what is sold, dumped and dissipated."""
+        surplus = {party: source.energy - source.kept for party, source in self.sources.items()}
+        whole = sum(surplus.values(), self.zero)
+        return {party: share_of(energy, whole) for party, energy in surplus.items() if energy.any()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trigen_cli.arrays import Floats, Indices
+from trigen_cli.arrays import Floats, Indices, Mask
 from trigen_cli.costing.fifo import NO_PERIOD, Paths, trace_paths
 from trigen_cli.costing.graph import CostGraph, Settlement, share_of
 from trigen_cli.costing.ledger import BusFlows, Ledger, Party
@@ -23,7 +23,7 @@ class Supply:
 
 
 class Network:
-    """Every party and bus has a node in each period. A second one holds joint cost, where that keeps its kind."""
+    """Every party and bus has a node in each period, and a second one if joint cost passes through it."""
 
     def __init__(self, ledger: Ledger, outlay: Outlay, split: Split) -> None:
         self.ledger, self.split, self.graph = ledger, split, CostGraph()
@@ -87,7 +87,7 @@ class Network:
             if party.kind != "converter":
                 self._deliver(party, bus, Supply((source.kept > 0).astype(float), False, {}))
 
-    def _joint_taker(self, party: Party, is_main: np.ndarray) -> Indices:
+    def _joint_taker(self, party: Party, is_main: Mask) -> Indices:
         """Joint cost keeps its kind through a main input. A joint converter splits all its cost anew."""
         if not is_main.any() or party.name in self.split.weights:
             return self.nodes(party)
@@ -98,8 +98,7 @@ class Network:
     def _return_surplus(self, bus: str, flows: BusFlows) -> None:
         for party, energy in flows.dissipated.items():
             self.graph.hand_over(self.nodes(party), self.surplus[bus], (energy > 0).astype(float))
-        for party, source in flows.sources.items():
-            share = share_of(source.energy - source.kept, flows.surplus)
+        for party, share in flows.surplus_shares.items():
             self.graph.hand_over(self.surplus[bus], self.nodes(party), share)
 
     def _convert(self, converter: Converter) -> None:

@@ -21,6 +21,10 @@ class References:
     basis: dict[str, str]  # by bus: where its price comes from, in words
     efficiency: dict[str, float]  # by carrier
 
+    @property
+    def given(self) -> set[str]:
+        return {bus for bus, basis in self.basis.items() if basis == GIVEN}
+
 
 def references_for(operation: Operation, allocation: Allocation | None = None) -> References:
     """The case's reference prices and efficiencies, completed from the plant."""
@@ -112,7 +116,7 @@ class _Supply:
         ]
         self.price = dict(seeds)  # infinite in periods without a supply
         self.maker = {bus: np.full(count, -1) for bus in plant.buses}
-        # One bit for each bus on the way. A chain that came back to a bus would lower negative prices for ever.
+        # One bit for each bus on the way. Going round a loop would lower a negative price for ever.
         self.bit = dict(
             zip(plant.buses, np.packbits(np.eye(len(plant.buses), dtype=bool), axis=1), strict=True)
         )
@@ -132,7 +136,7 @@ class _Supply:
             }
 
     def _offer(self, index: int) -> bool:
-        """Let a converter supply its bus in the periods in which it is the cheapest. True if there are any."""
+        """Let a converter supply its bus whenever it is the cheapest. True if it ever is."""
         converter, product = self.makers[index]
         cost, way = converter.om_cost.copy(), np.zeros_like(self.way[product])
         for bus, flow in converter.inputs.items():

@@ -10,6 +10,7 @@ from trigen_cli.arrays import Floats
 from trigen_cli.costing.fifo import Paths
 from trigen_cli.costing.graph import share_of
 from trigen_cli.costing.ledger import Party
+from trigen_cli.costing.money import Outlay
 from trigen_cli.costing.references import References
 from trigen_cli.optimize.operation import Operation
 
@@ -82,6 +83,10 @@ class DemandCost(Costed):
         return None if self.reference_price is None else float(self.energy @ self.reference_price)
 
     @property
+    def mean_reference_price(self) -> float | None:
+        return None if self.reference_cost is None else ratio(self.reference_cost, self.energy.sum())
+
+    @property
     def saving(self) -> float | None:
         return None if self.reference_cost is None else self.reference_cost - self.total
 
@@ -121,6 +126,7 @@ class BusCosts:
     inflows: dict[Party, Inflow]
     outflows: dict[Party, Outflow]
     dissipators: dict[Party, Costed]  # what each takes, and what being rid of it costs
+    surplus_shares: dict[Party, Floats]  # by source
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +146,11 @@ class JointCost:
         share = ratio(self.net_cost.sum(), self.reference_value.sum())
         return None if share is None else 1 - share
 
+    @property
+    def mean_discount_before_capital(self) -> float | None:
+        share = ratio(self.net_cost.sum() - self.capital.sum(), self.reference_value.sum())
+        return None if share is None else 1 - share
+
 
 @dataclass(frozen=True, eq=False)
 class StoreCost:
@@ -152,7 +163,7 @@ class StoreCost:
     @property
     def mean_age(self) -> float | None:
         """Hours in store of the mean kWh delivered."""
-        return ratio(self.paths.age @ self.paths.delivered, self.paths.delivered.sum())
+        return ratio(float(self.paths.age @ self.paths.delivered), self.paths.delivered.sum())
 
 
 @dataclass(frozen=True)
@@ -172,6 +183,7 @@ class Formation:
     rule: str
     operation: Operation
     references: References
+    outlay: Outlay
     origins: tuple[str, ...]  # those that this plant has
     demands: dict[str, DemandCost]
     buses: dict[str, BusCosts]
@@ -211,7 +223,7 @@ class Formation:
                         )
 
     def made_from(self, flow: VirtualFlow) -> tuple[str, Floats] | None:
-        """Where a converter is the use: its rated bus, and the kWh there that this part of its input makes."""
+        """Where the use is a converter: its rated bus, and the kWh made there from this flow."""
         if flow.use.kind != "converter":
             return None
         run = self.operation.converters[flow.use.name]

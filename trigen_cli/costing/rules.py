@@ -107,7 +107,8 @@ def _power_bonus(ledger: Ledger, references: References) -> Split:
     electric = {name for name, bus in plant.buses.items() if bus.carrier in carriers}
     if _rival_buses(ledger) and all(electric.isdisjoint(converter.outputs) for converter in ledger.joint):
         raise UndefinedRuleError(
-            "the power-bonus rule credits electricity, and no joint converter here makes any. Choose another rule."
+            "the power-bonus rule credits electricity, and no joint converter here makes any. "
+            "Choose another rule."
         )
     _require_prices(
         ledger,

@@ -1,0 +1,1 @@
+"""Tables and figures of cost formation and of the paths through stores."""
