@@ -13,11 +13,10 @@ from trigen_cli.cli.progress import showing_progress
 from trigen_cli.progress import Progress
 from trigen_cli.report.text import printable
 from trigen_cli.report.writers.summary import json_text, summary_of
+from trigen_cli.wording import listed
 
 if TYPE_CHECKING:
     from trigen_cli.report.content import Report
-
-MOST_FILES_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -56,11 +55,5 @@ class Output:
         for warning in written.warnings:
             warn(warning)
         if written.outdated:
-            warn(f"{folder} also holds results of other inputs: {_some(written.outdated)}.")
-        return f"Wrote to {folder}: {_some(written.files)}."
-
-
-def _some(names: tuple[str, ...]) -> str:
-    if len(names) <= MOST_FILES_NAMED + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:MOST_FILES_NAMED])} and {len(names) - MOST_FILES_NAMED} more"
+            warn(f"{folder} also holds results of other inputs: {listed(written.outdated, most=5)}.")
+        return f"Wrote to {folder}: {listed(written.files, most=4)}."

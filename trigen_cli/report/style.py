@@ -36,6 +36,7 @@ RC: dict[Any, Any] = {
     "text.color": INK,
     "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # saves measuring every tick label to find its place
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": MUTED,
@@ -84,7 +85,7 @@ def thousands(axis: "Axis") -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def legend(canvas: "Canvas", entries: "Mapping[str, Any] | Axes") -> None:
+def legend(canvas: "Canvas", entries: "Mapping[str, Any] | Axes") -> Any:
     """One legend, right of all panels. Entries map labels to colours or artists, or are an Axes' own."""
     from matplotlib.patches import Patch
 
@@ -92,9 +93,10 @@ def legend(canvas: "Canvas", entries: "Mapping[str, Any] | Axes") -> None:
         artists, labels = entries.get_legend_handles_labels()
         entries = dict(zip(labels, artists, strict=True))
     if not entries:
-        return
+        return None
     handles = [Patch(facecolor=entry) if isinstance(entry, str) else entry for entry in entries.values()]
     rows_that_fit = max(int((canvas.get_figheight() - 1) / 0.22), 1)
     columns = -(-len(handles) // rows_that_fit)
     canvas.set_figwidth(canvas.get_figwidth() + 2 * (columns - 1))
-    canvas.legend(handles, [shortened(label) for label in entries], loc="outside right center", ncols=columns)
+    place = "outside right center" if canvas.get_constrained_layout() else "center right"
+    return canvas.legend(handles, [shortened(label) for label in entries], loc=place, ncols=columns)

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 ALL = slice(None)
 MOST_TICKS = 13
-MOST_DAY_NAMES = 24
+MOST_LEVEL_DAY_NAMES = 12  # more are turned on end
+MOST_DAY_NAMES = 48
 TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 336, 720, 2160, 8760)
 HOURS_FOR_MONTH_TICKS = 24 * 80
 
@@ -59,8 +60,11 @@ def _name_days(axes: "Axes", timeline: Timeline, periods: slice) -> None:
     days = np.unique(timeline.cycle[periods])
     starts, ends = x[timeline.first[days]], x[timeline.last[days] + 1]
     named = slice(None, None, -(-len(days) // MOST_DAY_NAMES))
-    labels = [names[day].replace(", ", "\n").replace(" week", "\nweek") for day in days[named]]
-    axes.set_xticks(((starts + ends) / 2)[named], labels, rotation=90 if len(labels) > 12 else 0)
+    is_level = len(days) <= MOST_LEVEL_DAY_NAMES
+    labels = [names[day] for day in days[named]]
+    if is_level:
+        labels = [label.replace(", ", "\n").replace(" week", "\nweek") for label in labels]
+    axes.set_xticks(((starts + ends) / 2)[named], labels, rotation=0 if is_level else 90, size=8.5)
     axes.tick_params(axis="x", length=0)
     axes.vlines(starts[1:], 0, 1, transform=axes.get_xaxis_transform(), color="#bbbbbb", linewidth=0.6)
     axes.set_xlabel("Typical days")

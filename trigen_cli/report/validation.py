@@ -8,6 +8,7 @@ from trigen_cli.report.content import Column, Fact, Section, Table
 from trigen_cli.report.inputs import unit_of, varying_values
 from trigen_cli.report.periods import horizon_text
 from trigen_cli.report.text import compact
+from trigen_cli.wording import listed
 
 
 def validation_section(
@@ -21,7 +22,7 @@ def validation_section(
             "Devices": plant.devices,
             "To be sized": plant.undecided,
         }
-        facts += [Fact(label, _some(list(names))) for label, names in lists.items() if names]
+        facts += [Fact(label, listed(list(names), most=10)) for label, names in lists.items() if names]
     if runs:
         facts.append(Fact("Scenarios", f"{runs:,}, of which {checked:,} were checked"))
     facts.append(Fact("Stages", ", ".join(stages) or "none"))
@@ -47,10 +48,6 @@ def validation_section(
     }
     tables = [Table("demands", "Demands", lambda: _demands(plant), in_terminal=True)] if plant else []
     return Section("validate", f"{case.path} is valid", summary, facts, remarks, tables)
-
-
-def _some(names: list[str], most: int = 10) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _columns(case: Case) -> list[dict[str, Any]]:

@@ -15,8 +15,7 @@ from trigen_cli.report.optimize.flows import buses_by_carrier, energy_unit
 from trigen_cli.report.optimize.layers import IDLE_KW, Layer, balance_layers, stack
 from trigen_cli.report.periods import months_of, period_name
 from trigen_cli.report.style import device_colours, legend, thousands
-from trigen_cli.report.text import shortened
-from trigen_cli.report.time_axis import ALL, band, edges, time_axis
+from trigen_cli.report.time_axis import ALL, MOST_LEVEL_DAY_NAMES, band, edges, time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,10 +26,13 @@ __all__ = ["balance_figures", "balance_layers", "draw_balance", "stack"]
 WEEK = 168  # hours
 MOST_PERIODS_IN_FULL = 400
 HOURS_FOR_MONTHS = 80 * 24
-DURATION_SLICES = 146
+DURATION_SLICES = 60
 LEVEL_SLICES = 365
 MOST_BAR_NAMES = 12
 POWER_LABEL = "kW (below zero: other uses)"
+LEFT_MARGIN = 1.1  # inches
+
+Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of the canvas
 
 
 def balance_figures(operation: Operation) -> list[Figure]:
@@ -53,26 +55,51 @@ def _is_used(operation: Operation, buses: Collection[str]) -> bool:
 
 def draw_balance(canvas: "Canvas", operation: Operation, buses: Collection[str]) -> None:
     """The balance of these buses together, with the levels of their stores. Sets the canvas's size."""
-    from matplotlib.lines import Line2D
-
     timeline, layers = operation.plant.timeline, balance_layers(operation, buses)
     stores = [
         name
         for name, store in operation.plant.stores.items()
         if store.bus in buses and operation.stores[name].level.max() > IDLE_KW
     ]
-    if timeline.has_days or timeline.hours.sum() <= 2 * WEEK or len(timeline) <= MOST_PERIODS_IN_FULL:
-        canvas.set_size_inches(12 if timeline.hours.sum() > 72 else 10, 5.8 if stores else 4.6)
-        panels = canvas.subplots(1 + bool(stores), squeeze=False, height_ratios=[3, 1][: 1 + bool(stores)])
-        _periods(list(panels[:, 0]), operation, layers, stores, ALL)
+    span = timeline.hours.sum()
+    if timeline.has_days or span <= 2 * WEEK or len(timeline) <= MOST_PERIODS_IN_FULL:
+        foot = 1.7 if len(timeline.first) > MOST_LEVEL_DAY_NAMES else 0.85 if timeline.has_days else 0.6
+        heights = [3.5, 0.2, 1.2] if stores else [3.5]
+        rows = _rows(
+            canvas, 11 if span > 72 else 9, [0.5, *heights, foot], _entries(operation, layers, stores)
+        )
+        _periods([canvas.add_axes(row) for row in rows], operation, layers, stores, ALL)
     else:
         _overview(canvas, operation, layers, stores)
+
+
+def _entries(operation: Operation, layers: list[Layer], stores: list[str]) -> dict[str, Any]:
+    from matplotlib.lines import Line2D
+
     entries: dict[str, Any] = {}
     for layer in reversed(layers):
         label = f"{layer.label} " if layer.label in entries else layer.label  # a device may be called Sold
         entries[label] = Line2D([], [], color=layer.colour) if layer.is_demand else layer.colour
     colours = device_colours(operation.plant)
-    legend(canvas, entries | {name: colours[name] for name in stores if name not in entries})
+    return entries | {name: colours[name] for name in stores if name not in entries}
+
+
+def _rows(canvas: "Canvas", width: float, heights: list[float], entries: dict[str, Any]) -> list[Box]:
+    """Adds the legend, and returns the panels' places. `heights` are inches: gap, panel, gap, ... gap.
+
+    Fixed places, because matplotlib's own layout doubles the time that a figure takes.
+    """
+    canvas.set_layout_engine("none")
+    height = sum(heights)
+    canvas.set_size_inches(width, height)
+    drawn = legend(canvas, entries)
+    whole = width + (drawn.get_window_extent().width / canvas.dpi if drawn else 0) + 0.35
+    canvas.set_size_inches(whole, height)
+    bottoms = 1 - np.cumsum(heights) / height
+    return [
+        (LEFT_MARGIN / whole, bottom, (width - LEFT_MARGIN) / whole, panel / height)
+        for bottom, panel in zip(bottoms[1::2], heights[1::2], strict=True)
+    ]
 
 
 def _periods(
@@ -84,7 +111,7 @@ def _periods(
     panels[0].set_ylabel(POWER_LABEL)
     if not stores:
         return
-    panels[0].tick_params(labelbottom=False)
+    panels[0].set_xticks([])
     panels[0].set_xlabel("")
     time_axis(panels[1], timeline, periods)
     colours = device_colours(operation.plant)
@@ -98,11 +125,11 @@ def _periods(
         panels[1].plot(
             np.insert(corners, breaks, np.nan), np.insert(levels, breaks, np.nan), color=colours[name]
         )
-    _label_levels(panels[1], stores)
+    _label_levels(panels[1])
 
 
-def _label_levels(axes: "Axes", stores: list[str]) -> None:
-    axes.set_ylabel(f"{shortened(stores[0], 12)} level\n(kWh)" if len(stores) == 1 else "Store levels\n(kWh)")
+def _label_levels(axes: "Axes") -> None:
+    axes.set_ylabel("Stored (kWh)")
     axes.set_ylim(bottom=0)
     axes.locator_params(axis="y", nbins=3)
     thousands(axes.yaxis)
@@ -110,21 +137,23 @@ def _label_levels(axes: "Axes", stores: list[str]) -> None:
 
 def _overview(canvas: "Canvas", operation: Operation, layers: list[Layer], stores: list[str]) -> None:
     timeline = operation.plant.timeline
-    canvas.set_size_inches(12, 9.4 if stores else 6.8)
-    rows = canvas.add_gridspec(4 if stores else 2, 2, height_ratios=[3, 3, 1, 1][: 4 if stores else 2])
+    heights = [0.75, 2.3, 0.95, 2.3, *([0.2, 0.9, 0.65, 0.9] if stores else []), 0.6]
+    (left, bottom, width, height), *rows = _rows(canvas, 11, heights, _entries(operation, layers, stores))
     demand = next((layer.taken for layer in layers if layer.is_demand), None)
     load = np.sum([layer.supplied for layer in layers], axis=0) if demand is None else demand
     what = "supply" if demand is None else "demand"
-    _totals(canvas.add_subplot(rows[0, 0]), timeline, layers)
-    _duration(canvas.add_subplot(rows[0, 1]), timeline, layers, load, what)
-    panels = [canvas.add_subplot(rows[row, :]) for row in range(1, 3 if stores else 2)]
+    _totals(canvas.add_axes((left, bottom, 0.47 * width, height)), timeline, layers)
+    _duration(
+        canvas.add_axes((left + 0.57 * width, bottom, 0.43 * width, height)), timeline, layers, load, what
+    )
+    panels = [canvas.add_axes(row) for row in rows[:2]]
     peak = int(load.argmax())
     _periods(panels, operation, layers, stores, _week_around(timeline, peak))
     panels[0].set_title(
         f"The week of the highest {what}: {load[peak]:,.0f} kW, {period_name(timeline, peak)}"
     )
     if stores:
-        _level_ranges(canvas.add_subplot(rows[3, :]), operation, stores)
+        _level_ranges(canvas.add_axes(rows[2]), operation, stores)
 
 
 def _week_around(timeline: Timeline, period: int) -> slice:
@@ -209,4 +238,4 @@ def _level_ranges(axes: "Axes", operation: Operation, stores: list[str]) -> None
         area = band(axes, np.append(x[firsts], x[-1]), low, high, colours[name], alpha=0.7)
         area.set(edgecolor=colours[name], linewidth=0.8)
     axes.set_title(f"Lowest to highest level in {'each day' if days == 1 else f'every {days} days'}")
-    _label_levels(axes, stores)
+    _label_levels(axes)

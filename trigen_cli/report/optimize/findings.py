@@ -12,6 +12,7 @@ from trigen_cli.report.optimize.costs import bill_by_carrier, traded_kwh
 from trigen_cli.report.optimize.devices import decision, device_uses
 from trigen_cli.report.periods import horizon_text
 from trigen_cli.report.text import compact
+from trigen_cli.wording import listed
 
 BINDING = 1e-5  # relative distance within which a rule is at its limit
 
@@ -48,9 +49,6 @@ def _status(found: Findings, operation: Operation) -> None:
     )
     found.facts.append(Fact("Status", f"{status}{gap} ({operation.solver})"))
     found.facts.append(Fact("Horizon", horizon_text(operation.plant.timeline)))
-    if status != "optimal":
-        bound = "" if operation.gap is None else f" The best may be up to {operation.gap:.3%} cheaper."
-        found.remarks.append(f"This plan is not proven to be the cheapest.{bound}")
 
 
 def _money(found: Findings, operation: Operation, currency: str) -> None:
@@ -83,11 +81,9 @@ def _sizes(found: Findings, operation: Operation) -> None:
         "at_max": at_max,
         "utilisation": {name: use.utilisation for name, use in uses.items() if use.utilisation is not None},
     }
-    if at_max:
-        found.remarks.append(f"At the largest size allowed: {', '.join(at_max)}. A higher max may cost less.")
     idle = [name for name, use in uses.items() if devices[name].capacity and not use.hours_in_use]
     if idle:
-        found.remarks.append(f"Never used: {', '.join(idle)}.")
+        found.remarks.append(f"Never used: {listed(idle)}.")
 
 
 def _energy(found: Findings, operation: Operation) -> None:
@@ -137,7 +133,7 @@ def _emissions(found: Findings, operation: Operation) -> None:
         name for name, kwh in traded_kwh(operation, "buy").items() if kwh and not markets[name].co2.any()
     ]
     if unrated:
-        found.remarks.append(f"Counted as free of CO2: {', '.join(unrated)}.")
+        found.remarks.append(f"Counted as free of CO2: {listed(unrated)}.")
     if plant.co2_cap is not None and operation.co2_kg >= plant.co2_cap - BINDING * abs(plant.co2_cap):
         found.remarks.append(f"The emissions are at their cap of {compact(plant.co2_cap)} kg.")
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COLOURS = {"demand": INK, "buy": BUY, "sell": SELL, "dump": DUMP, "unmet": UNMET}
-ORDER = ("device", "link", "store", "buy", "sell", "dump", "unmet", "demand")  # from the axis outwards
 MOST_DEVICES = 14
 OTHER_DEVICES = "#5d6470"
 IDLE_KW = 1e-6
@@ -40,7 +39,7 @@ def balance_layers(operation: Operation, buses: Collection[str]) -> list[Layer]:
     """What supplies these buses together, and what takes from them, in kW. Idle devices are left out."""
     colours = device_colours(operation.plant)
     groups: dict[tuple[str, str], list[BusFlow]] = {}
-    for flow in sorted(bus_flows(operation), key=lambda flow: ORDER.index(flow.kind)):
+    for flow in bus_flows(operation):
         if flow.bus in buses and np.abs(flow.power).max() > IDLE_KW:
             groups.setdefault((flow.kind, flow.label), []).append(flow)
     devices, inner_links, others = [], [], []
@@ -54,6 +53,10 @@ def balance_layers(operation: Operation, buses: Collection[str]) -> list[Layer]:
             inner_links.append(layer)
         else:
             devices.append(layer)
+    # Base load next to the axis, and stores, which both give and take, outside.
+    devices.sort(
+        key=lambda layer: (layer.label in operation.stores, -np.count_nonzero(layer.supplied + layer.taken))
+    )
     if len(devices) > MOST_DEVICES:
         by_energy = sorted(
             devices, key=lambda layer: -operation.plant.timeline.energy(layer.supplied + layer.taken)
@@ -63,7 +66,7 @@ def balance_layers(operation: Operation, buses: Collection[str]) -> list[Layer]:
         devices.append(_joined(small, f"{len(small)} other devices", OTHER_DEVICES))
     if any(layer.taken.max() > IDLE_KW for layer in inner_links):
         devices.append(_joined(inner_links, "Lost in links", LOSS))
-    return devices + others
+    return devices + sorted(others, key=lambda layer: layer.is_demand)
 
 
 def _joined(layers: list[Layer], label: str, colour: str) -> Layer:

@@ -1,10 +1,12 @@
 """A column's values as plain Python, which is what every writer starts from."""
 
 import math
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from trigen_cli.arrays import Floats
 from trigen_cli.report.content import Column
 from trigen_cli.report.text import decimals
 
@@ -37,16 +39,17 @@ def heading(column: Column) -> str:
     return f"{title} ({column.unit})" if column.unit else title
 
 
-def largest(values: list[Any]) -> float:
-    sizes = (abs(value) for value in values if isinstance(value, int | float))
-    return max((size for size in sizes if size < math.inf), default=0.0)
+def sizes(column: Column) -> Floats:
+    """The absolute values of its finite numbers, other than zero."""
+    values = column.values
+    if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
+        is_time = isinstance(values, np.ndarray) and values.dtype.kind == "M"
+        values = [] if is_time else [value for value in values if isinstance(value, Real)]
+    numbers = np.abs(np.asarray(values, dtype=float))
+    return numbers[np.isfinite(numbers) & (numbers > 0)]
 
 
-def places(column: Column, values: list[Any]) -> int:
-    """Decimal places for the whole column: enough for its largest and for its typical number."""
-    sizes = sorted(
-        abs(value) for value in values[:: len(values) // 500 + 1] if isinstance(value, float) and value
-    )
-    typical = sizes[len(sizes) // 2] if sizes else 0.0
-    top = largest(values)
-    return decimals(column.style, max(typical, top / 1000) if typical else top)
+def places(column: Column) -> int:
+    """Decimal places for the whole column: enough for its typical number, if that counts beside the largest."""
+    numbers = sizes(column)
+    return decimals(column.style, max(float(np.median(numbers)), numbers.max() / 1000) if len(numbers) else 0)

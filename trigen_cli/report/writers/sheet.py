@@ -15,7 +15,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from trigen_cli.report.content import Column, Style
 from trigen_cli.report.style import ACCENT, MUTED
 from trigen_cli.report.text import number_text, printable
-from trigen_cli.report.writers.cells import heading, largest, places, plain_values
+from trigen_cli.report.writers.cells import heading, places, plain_values, sizes
 
 LONGEST_TEXT = 32_767  # Excel's limit for a cell
 LONGEST_SHEET_NAME = 31
@@ -76,8 +76,9 @@ class Field:
     @classmethod
     def of(cls, column: Column) -> "Field":
         values = plain_values(column)
-        digits = places(column, values)
-        sample = [*values[:: len(values) // 2000 + 1], *values[-1:], -largest(values)]
+        digits = places(column)
+        sample = {*values[:: 1 if column.style == "text" else len(values) // 50 + 1]}
+        sample.add(-float(sizes(column).max(initial=0)))
         letters = max(len(number_text(value, column.style, digits)) for value in sample)
         title = heading(column)
         # A header may wrap to three lines, but not within a word.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from trigen_cli.version import FORMAT, __version__
 
 if TYPE_CHECKING:
-    from trigen_cli.report.content import Report
+    from trigen_cli.report.content import Report, Section
 
 SUMMARY_FILE = "summary.json"
 
@@ -34,9 +34,13 @@ def plain(value: Any) -> Any:
 def summary_of(report: "Report") -> dict[str, Any]:
     """A stage's own keys; for `trigen run`, those of each stage under `stages`."""
     if report.command != "run":
-        return _signed(report, report.sections[0].summary)
-    stages = {section.stage: _signed(report, section.summary) for section in report.sections}
+        return _of_section(report, report.sections[0])
+    stages = {section.stage: _of_section(report, section) for section in report.sections}
     return _signed(report, {"stages": stages, "skipped": report.skipped})
+
+
+def _of_section(report: "Report", section: "Section") -> dict[str, Any]:
+    return _signed(report, {"stage": section.stage, **section.summary})
 
 
 def _signed(report: "Report", summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -56,7 +60,7 @@ def folder_summary(report: "Report", folder: Path, files: Iterable[str]) -> dict
     `files` maps each report in the folder to the digest of the inputs that it was made from.
     """
     stages, earlier = _stored(folder, "stages"), _stored(folder, "files")
-    stages |= {section.stage: _signed(report, section.summary) for section in report.sections}
+    stages |= {section.stage: _of_section(report, section) for section in report.sections}
     present = {path.name for path in folder.iterdir()}
     digests = {name: digest for name, digest in earlier.items() if name in present}
     digests |= dict.fromkeys(files, report.case.digest if report.case else None)

@@ -77,7 +77,7 @@ def _facts(facts: list[Fact]) -> list[str]:
 
 def _cells(column: Column, with_units: bool) -> list[str]:
     values = plain_values(column)
-    digits = places(column, values)
+    digits = places(column)
     head = [printable(column.title or column.key), *([printable(column.unit or "")] if with_units else [])]
     body = [number_text(value, column.style, digits) for value in values[:MOST_ROWS]]
     return _aligned(head + body, right=column.style not in ("text", "time"))
