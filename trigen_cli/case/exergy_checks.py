@@ -6,7 +6,6 @@ from trigen_cli.case.exergy_sums import parse_sum
 from trigen_cli.case.problems import Problems, suggest
 from trigen_cli.case.schema.exergy import ExergySection, Flow
 
-RESERVED_FLOW_NAMES = ("period", "month")
 ProcessesByFlow = dict[str, list[str]]
 
 
@@ -60,7 +59,7 @@ def _read_processes(
 
 def _flow_complaint(name: str, flow: Flow, makers: list[str], users: list[str]) -> str | None:
     leaves = flow.type in ("output", "waste")
-    if name in RESERVED_FLOW_NAMES:
+    if name == "period":
         return "has a name that the tables use themselves. Rename it."
     if not makers and not users:
         return "is in no process's fuel or product. Add it to one, or remove it."

@@ -91,15 +91,24 @@ def draw_balance(sheet: FlowSheet, spans: Spans) -> Balance:
     )
 
 
+def at_start(amounts: Floats | float, timeline: Timeline) -> Floats:
+    """An amount for each cycle, weighted and placed in its first period."""
+    placed = np.zeros(len(timeline))
+    placed[timeline.first] = amounts * timeline.weight[timeline.first]
+    return placed
+
+
 def _stock(content: Content, timeline: Timeline, spans: Spans) -> Stock:
     held = content.held * timeline.weight
     given, left = np.zeros((2, len(timeline)))
     crosses = spans.index != spans.index[timeline.previous]
     if content.opening:
         crosses[timeline.first] = False
-        given[timeline.first] = content.opening.exergy * timeline.weight[timeline.first]
+        given = at_start(content.opening.exergy, timeline)
         left[timeline.last] = held[timeline.last]
     before = timeline.previous[crosses]
     givers, takers, handed = spans.index[before], spans.index[crosses], held[before]
-    inherited, carried = (np.bincount(end, handed, spans.count).astype(np.float64) for end in (takers, givers))
+    inherited, carried = (
+        np.bincount(end, handed, spans.count).astype(np.float64) for end in (takers, givers)
+    )
     return Stock(spans.total(given), inherited, carried, spans.total(left), givers, takers, handed)

@@ -12,7 +12,7 @@ PRINTED_DIGITS = 1e-3  # figures of four digits can put a lossless process this 
 
 
 def check_balance(balance: Balance) -> list[str]:
-    """What is wrong over the whole horizon is an error. What is wrong in some spans is returned as warnings."""
+    """What is wrong over the whole horizon is an error. Returns warnings for what is wrong in some spans."""
     sheet = balance.sheet
     whole = draw_balance(sheet, spans_of(sheet.timeline, "year"))
     errors = [error for process in sheet.processes.values() if (error := _error(whole, process))]
@@ -28,13 +28,13 @@ def _error(whole: Balance, process: Process) -> str | None:
             side, other = _sides(stream)
             return (
                 f"{process.place} has a negative {side}: {_written(stream)} is "
-                f"{-abs(whole.given_up(stream)[0]):,.6g} {unit}. Check its signs, or make it part of the {other}."
+                f"{-abs(whole.given_up(stream)[0]):,.6g} {unit}. Check its signs, or move it to the {other}."
             )
     if _exceeds_fuel(whole, process.name)[0] and not (process.content and process.content.may_gain):
-        suspect = "its efficiency and the exergy factors" if whole.sheet.is_derived else "its flows and units"
         return (
             f"{process.place} has a product of {whole.product[process.name][0]:,.6g} {unit} from a fuel of "
-            f"{whole.fuel[process.name][0]:,.6g} {unit}, which the second law forbids. Check {suspect}."
+            f"{whole.fuel[process.name][0]:,.6g} {unit}, which the second law forbids. "
+            f"Check {_suspect(whole)}."
         )
     return None
 
@@ -45,20 +45,24 @@ def _warnings(balance: Balance, process: Process) -> list[str]:
         if len(spans := np.flatnonzero(_is_reversed(balance, stream))):
             side, other = _sides(stream)
             warnings.append(
-                f"{process.place} has a negative {side}, {_written(stream)}, in {balance.spans.named(spans)}. "
-                f"There it counts as {other}."
+                f"{process.place} has a negative {side}, {_written(stream)}, in "
+                f"{balance.spans.named(spans)}. There it counts as {other}."
             )
     if len(spans := np.flatnonzero(_exceeds_fuel(balance, process.name))):
-        cause = (
-            "A change of the ambient can do that to a store."
-            if process.content and process.content.may_gain
-            else "If it holds exergy from one period to the next, give it stored; else check its flows."
-        )
+        cause = f"Check {_suspect(balance)} there."
+        if process.content and process.content.may_gain:
+            cause = "A change of the ambient can do that to a store."
         warnings.append(
             f"{process.place} has a product above its fuel in {balance.spans.named(spans)}, so its "
             f"irreversibility there is negative and its unit cost too low. {cause}"
         )
     return warnings
+
+
+def _suspect(balance: Balance) -> str:
+    if balance.sheet.is_derived:
+        return "its efficiency and the exergy factors"
+    return "its flows, their units and what it stores"
 
 
 def _is_reversed(balance: Balance, stream: Stream) -> Mask:
@@ -74,5 +78,7 @@ def _sides(stream: Stream) -> tuple[str, str]:
 
 
 def _written(stream: Stream) -> str:
-    added, subtracted = (stream.leaving, stream.entering) if stream.is_product else (stream.entering, stream.leaving)
+    added, subtracted = (
+        (stream.leaving, stream.entering) if stream.is_product else (stream.entering, stream.leaving)
+    )
     return " - ".join([" + ".join(added), *subtracted])

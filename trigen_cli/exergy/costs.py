@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from trigen_cli.arrays import Floats, Mask
-from trigen_cli.costing.graph import share_of
-from trigen_cli.exergy.balance import Balance
+from trigen_cli.costing.graph import Settlement, share_of
+from trigen_cli.exergy.balance import Balance, at_start
 from trigen_cli.exergy.network import Edge, Network, Node, Source
 from trigen_cli.exergy.wastes import Shares, charge_wastes
 
@@ -17,6 +17,7 @@ class Account:
 
     through: dict[Node, Floats]  # the cost of each node in each span
     entering: Source  # from outside
+    spent: float  # in all. The three entries below add up to it.
     to_outputs: float
     left_in_store: float
     unassigned: dict[str, float]  # by the process or flow where it was spent without a product
@@ -70,27 +71,36 @@ def ratio(part: Floats | float, whole: Floats | float) -> Floats:
 def work_out_costs(balance: Balance) -> Costs:
     network = Network(balance)
     charges = charge_wastes(network)
-    sources = _entering(balance)
-    settlement = network.settle(network.graph(_edges(network, charges), joins_spans=True), sources)
-    rows = {node: network.rows(node) for node in network.position}
-    outputs = {("flow", name) for name in balance.sheet.flows_of("output")}
-    accounts = []
-    for column, source in enumerate(sources):
-        to_outputs, left, unassigned = 0.0, 0.0, dict[str, float]()
-        for node, at in rows.items():
-            kept = settlement.kept(at)[:, column]
-            if node in outputs:
-                delivers = balance.flows[node[1]] > 0
-                to_outputs, kept = to_outputs + kept[delivers].sum(), kept[~delivers]
-            elif node[0] == "closing":
-                outlasts = balance.stocks[node[1]].left > 0
-                left, kept = left + kept[outlasts].sum(), kept[~outlasts]
-            if kept.any():
-                unassigned[node[1]] = unassigned.get(node[1], 0.0) + float(kept.sum())
-        through = {node: settlement.through[at, column] for node, at in rows.items()}
-        accounts.append(Account(through, source, float(to_outputs), float(left), unassigned))
-    exergy, money = accounts
-    return Costs(network, charges, exergy, money, {node: settlement.trapped[at] for node, at in rows.items()})
+    exergy, money = _entering(balance)
+    settlement = network.settle(network.graph(_edges(network, charges), joins_spans=True), [exergy, money])
+    return Costs(
+        network,
+        charges,
+        _account(network, settlement, 0, exergy, {}),
+        _account(network, settlement, 1, money, balance.sheet.unassigned_money),
+        {node: settlement.trapped[network.rows(node)] for node in network.position},
+    )
+
+
+def _account(
+    network: Network, settlement: Settlement, column: int, entering: Source, never_entered: dict[str, float]
+) -> Account:
+    balance, outputs = network.balance, network.sheet.flows_of("output")
+    through, unassigned = {}, dict(never_entered)
+    to_outputs, left = 0.0, 0.0
+    for node in network.position:
+        (kind, name), rows = node, network.rows(node)
+        through[node], kept = settlement.through[rows, column], settlement.kept(rows)[:, column]
+        if kind == "flow" and name in outputs:
+            delivers = balance.flows[name] > 0
+            to_outputs, kept = to_outputs + kept[delivers].sum(), kept[~delivers]
+        elif kind == "closing":
+            outlasts = balance.stocks[name].left > 0
+            left, kept = left + kept[outlasts].sum(), kept[~outlasts]
+        if kept.any():
+            unassigned[name] = unassigned.get(name, 0.0) + float(kept.sum())
+    spent = sum(amounts.sum() for amounts in entering.values()) + sum(never_entered.values())
+    return Account(through, entering, float(spent), float(to_outputs), float(left), unassigned)
 
 
 def _edges(network: Network, charges: dict[str, Shares]) -> list[Edge]:
@@ -116,5 +126,6 @@ def _entering(balance: Balance) -> tuple[Source, Source]:
     for name, content in sheet.stores.items():
         if content.opening:
             exergy["opening", name] = balance.stocks[name].given * content.opening.unit_cost
-            money["opening", name] = balance.stocks[name].given * content.opening.price
+            paid = at_start(content.opening.exergy * content.opening.price, sheet.timeline)
+            money["opening", name] = spans.total(paid)
     return exergy, money

@@ -26,6 +26,7 @@ class _Reader:
     def __init__(self, case: Case, section: given.ExergySection) -> None:
         self.section, self.timeline = section, case.timeline
         self.problems = Problems(case.document)
+        self.conventions: list[str] = []
         self.kw = unit_factor(section.unit, "power")  # in one of the sheet's unit
         with_unit = {use.key for use in case.columns if use.reading.unit}
         # The loader has turned these into kW, kWh or a price per kWh. All others are in the sheet's unit.
@@ -39,7 +40,12 @@ class _Reader:
         flows = {name: self._flow(name, flow) for name, flow in self.section.flows.items()}
         processes = {name: self._process(name, process) for name, process in self.section.processes.items()}
         return FlowSheet(
-            self.timeline, self.section.unit, flows, processes, warnings=tuple(self.problems.warnings)
+            self.timeline,
+            self.section.unit,
+            flows,
+            processes,
+            conventions=tuple(self.conventions),
+            warnings=tuple(self.problems.warnings),
         )
 
     @property
@@ -93,6 +99,12 @@ class _Reader:
         fuels, products = (parse_sum(text, self.section.flows) for text in (process.fuel, process.product))
         streams = [Stream(part.added, part.subtracted, is_product=False) for part in fuels]
         streams += [Stream(part.subtracted, part.added, is_product=True) for part in products]
+        for side, text, parts in (("fuel", process.fuel, fuels), ("product", process.product, products)):
+            if "(" not in text and len(parts[0].added) > 1 and parts[0].subtracted:
+                self.conventions.append(
+                    f"The {side} of {name}, {text}, is costed as one mixed stream. If it holds a circuit "
+                    "that mixes with nothing, put that in brackets, as in (B1 - B2) + W."
+                )
         rate = process.cost_per_hour
         return Process(
             name,
@@ -115,5 +127,7 @@ class _Reader:
             return None
         opening = None
         if start := process.opening:
-            opening = Opening(held[-1] if start.exergy is None else start.exergy, start.unit_cost, start.price)
+            opening = Opening(
+                held[-1] if start.exergy is None else start.exergy, start.unit_cost, start.price
+            )
         return Content(held, opening, may_gain=bool(self.section.ambient_c and np.ptp(self.ambient) > 0))

@@ -98,11 +98,11 @@ class Network:
 
     def _across(self, junction: Junction) -> Iterator[Edge]:
         """Mixed period by period, so that a year's balance never sells at noon what was bought at night."""
-        flows, spans, hours = self.sheet.flows, self.balance.spans, self.sheet.timeline.weighted_hours
-        drawn = sum((flows[name].exergy for name in junction.outflows), np.zeros(len(hours)))
-        for inflow in junction.inflows:
-            part = share_of(flows[inflow].exergy * hours, drawn)
-            sent = {outflow: spans.total(part * flows[outflow].exergy) for outflow in junction.outflows}
+        spans, hours = self.balance.spans, self.sheet.timeline.weighted_hours
+        drawn = sum(junction.outflows.values(), np.zeros(len(hours)))
+        for inflow, supplied in junction.inflows.items():
+            part = share_of(supplied * hours, drawn)
+            sent = {outflow: spans.total(part * rate) for outflow, rate in junction.outflows.items()}
             total = sum(sent.values(), np.zeros(self.count))
             for outflow, amounts in sent.items():
                 yield ("flow", inflow), ("flow", outflow), share_of(amounts, total)

@@ -1,6 +1,6 @@
 """A flow sheet, resolved to arrays with one entry for each period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from trigen_cli.arrays import Floats
@@ -28,13 +28,13 @@ class Stream:
     is_product: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Opening:
-    """What a store holds at the start of each cycle."""
+    """What a store holds at the start of each cycle. An array has one entry for each cycle."""
 
-    exergy: float
+    exergy: Floats | float
     unit_cost: float
-    price: float
+    price: Floats | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +53,20 @@ class Process:
     content: Content | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Junction:
     """A bus: in each period, every outflow draws on the inflows in the same mix."""
 
-    inflows: tuple[str, ...]
-    outflows: tuple[str, ...]
+    inflows: dict[str, Floats]  # by flow, the rate at which it counts in that mix
+    outflows: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Factor:
+    """The exergy per kWh of a plant's carrier."""
+
+    mean: float
+    is_assumed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +77,8 @@ class FlowSheet:
     processes: dict[str, Process]
     junctions: tuple[Junction, ...] = ()
     is_derived: bool = False  # from a plant's dispatch
+    factors: dict[str, Factor] = field(default_factory=dict)  # by carrier, if it is derived
+    unassigned_money: dict[str, float] = field(default_factory=dict)  # spent where nothing ever flows
     conventions: tuple[str, ...] = ()  # how to read the result
     warnings: tuple[str, ...] = ()  # what had to be assumed
 
@@ -81,14 +91,6 @@ class FlowSheet:
     @property
     def stores(self) -> dict[str, Content]:
         return {name: process.content for name, process in self.processes.items() if process.content}
-
-    @property
-    def has_money(self) -> bool:
-        paid = [item.money for item in self.flows.values()] + [item.money for item in self.processes.values()]
-        openings = [content.opening for content in self.stores.values()]
-        return any(money is not None and money.any() for money in paid) or any(
-            opening and opening.price for opening in openings
-        )
 
     def flows_of(self, kind: FlowKind) -> list[str]:
         return [name for name, flow in self.flows.items() if flow.kind == kind]

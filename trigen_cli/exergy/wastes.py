@@ -60,7 +60,10 @@ def _irreversibility_in(network: Network, wastes: list[str], processes: list[str
     destroyed = network.balance.irreversibility
     sources: list[Source] = [{("product", name): np.maximum(destroyed[name], 0)} for name in processes]
     nodes: list[Node] = [("flow", name) for name in wastes]
-    parts = dict(zip(processes, network.follow(network.graph(network.downstream), sources, nodes), strict=True))
+    parts = dict(
+        zip(processes, network.follow(network.graph(network.downstream), sources, nodes), strict=True)
+    )
     return {
-        waste: {name: part[:, position] for name, part in parts.items()} for position, waste in enumerate(wastes)
+        waste: {name: part[:, position] for name, part in parts.items()}
+        for position, waste in enumerate(wastes)
     }

@@ -1,0 +1,220 @@
+"""The flow sheet of a plant, derived from its optimal dispatch."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.case.presets import carrier_rank
+from trigen_cli.case.problems import Problems
+from trigen_cli.case.schema.exergy import SUN_KELVIN
+from trigen_cli.costing.graph import share_of
+from trigen_cli.costing.ledger import Party
+from trigen_cli.costing.money import CO2, outlay_of
+from trigen_cli.costing.roles import roles_among
+from trigen_cli.exergy.factors import Factors, device_keys
+from trigen_cli.exergy.physics import radiation_factor
+from trigen_cli.exergy.sheet import (
+    Content,
+    Factor,
+    Flow,
+    FlowKind,
+    FlowSheet,
+    Junction,
+    Opening,
+    Process,
+    Stream,
+)
+from trigen_cli.exergy.surplus import Surplus
+from trigen_cli.optimize.operation import Operation
+
+# A plant has no one ambient. Ten degrees more or less move the exergy of sunlight by 0.25 %.
+AMBIENT_FOR_SUNLIGHT_C = 15.0
+
+
+def derived_sheet(operation: Operation, factors: Factors, problems: Problems) -> FlowSheet:
+    return _Derivation(operation, factors, problems).sheet()
+
+
+class _Derivation:
+    def __init__(self, operation: Operation, factors: Factors, problems: Problems) -> None:
+        self.operation, self.plant = operation, operation.plant
+        self.factors, self.problems, self.outlay = factors, problems, outlay_of(operation)
+        self.running = [name for name, run in operation.converters.items() if run.activity.any()]
+        waste = roles_among(self.plant, [self.plant.converters[name] for name in self.running]).waste
+        # Energy on these buses has left the sheet. Only the cost of getting rid of it is followed.
+        self.rejected = waste - {bus for bus, power in operation.buy.items() if power.any()}
+        self.surplus = Surplus(operation, self.rejected)
+        self.flows: dict[str, Flow] = {}
+        self.processes: dict[str, Process] = {}
+        self.inflows: dict[str, dict[str, Floats]] = defaultdict(dict)
+        self.outflows: dict[str, dict[str, Floats]] = defaultdict(dict)
+        self.carriers: set[str] = set()
+        self.conventions = [
+            "A purchase enters at its own exergy, so losses upstream of the meter are not counted. A sale "
+            "is an output at its cost, and its revenue is not deducted."
+        ]
+        self.unassigned: dict[str, float] = defaultdict(float)
+
+    def sheet(self) -> FlowSheet:
+        for bus, power in self.operation.buy.items():
+            self._supply(f"buy.{bus}", bus, power, self._money(Party("purchase", bus)))
+        for name in self.operation.converters:
+            if name in self.running:
+                self._add_converter(name)
+            elif (idle := self._money(Party("converter", name))) is not None:
+                self.unassigned[name] += idle.sum()
+        for name in self.operation.stores:
+            self._add_store(name)
+        self._add_outlets()
+        for item in self.outlay.stranded:
+            self.unassigned[item.name] += item.money
+        assumed = [text for carrier, text in self.factors.assumed.items() if carrier in self.carriers]
+        return FlowSheet(
+            self.plant.timeline,
+            "kW",
+            self.flows,
+            self.processes,
+            tuple(Junction(inflows, self.outflows[bus]) for bus, inflows in self.inflows.items()),
+            is_derived=True,
+            factors={
+                carrier: Factor(float(self.factors.of[carrier].mean()), carrier in self.factors.assumed)
+                for carrier in sorted(self.carriers, key=carrier_rank)
+            },
+            unassigned_money=dict(self.unassigned),
+            conventions=tuple(dict.fromkeys(self.conventions)),
+            warnings=(*assumed, *self.problems.warnings),
+        )
+
+    def _factor(self, bus: str) -> Floats:
+        self.carriers.add(carrier := self.plant.buses[bus].carrier)
+        return self.factors.of[carrier]
+
+    def _money(self, party: Party) -> Floats | None:
+        paid = [money for origin, money in self.outlay.at_party.get(party, {}).items() if origin != CO2]
+        return np.sum(paid, axis=0) if paid else None
+
+    def _flow(
+        self,
+        name: str,
+        kind: FlowKind,
+        exergy: Floats,
+        money: Floats | None = None,
+        charged_to: dict[str, Floats] | None = None,
+    ) -> str:
+        while name in self.flows:
+            name += "'"
+        self.flows[name] = Flow(name, kind, exergy, money, charged_to or {})
+        return name
+
+    def _join(self, side: dict[str, dict[str, Floats]], bus: str, name: str, power: Floats) -> str:
+        """A carrier without exergy, such as make-up water, still takes its price to its users."""
+        side[bus][name] = self.flows[name].exergy if self._factor(bus).any() else power
+        return name
+
+    def _into(self, bus: str, name: str, power: Floats) -> str:
+        return self._join(self.inflows, bus, self._flow(name, "internal", power * self._factor(bus)), power)
+
+    def _out_of(self, bus: str, name: str, power: Floats, kind: FlowKind = "internal") -> str:
+        return self._join(self.outflows, bus, self._flow(name, kind, power * self._factor(bus)), power)
+
+    def _supply(self, name: str, bus: str, power: Floats, money: Floats | None) -> None:
+        if power.any():
+            self._join(
+                self.inflows, bus, self._flow(name, "resource", power * self._factor(bus), money), power
+            )
+
+    def _place(self, device: str) -> str:
+        return self.problems.at(device_keys(self.plant, device))
+
+    def _add_converter(self, name: str) -> None:
+        converter, run = self.plant.converters[name], self.operation.converters[name]
+
+        def label(bus: str, is_input: bool) -> str:
+            if converter.is_link:
+                return f"{name}.{'sent' if is_input else 'received'}"
+            return f"{name}.{self.plant.buses[bus].carrier}{'_in' if is_input and bus in run.outputs else ''}"
+
+        inputs = {bus: power for bus, power in run.inputs.items() if bus not in self.rejected}
+        fuel = [self._out_of(bus, label(bus, True), power) for bus, power in inputs.items()]
+        fuel += [] if run.inputs else [self._free_resource(name)]
+        product, given_off = [], []
+        for bus, power in run.outputs.items():
+            exergy = power * self._factor(bus)
+            if bus not in self.rejected:
+                product.append(self._into(bus, label(bus, False), power))
+            elif self.surplus.dissipates(name):
+                makers = self.surplus.makers(self.surplus.main_input(name), run.activity)
+                # Exergy that came from a rejected bus was counted as waste on its way there.
+                counted = exergy * (len(inputs) == len(run.inputs))
+                product.append(self._flow(label(bus, False), "waste", counted, None, makers))
+            elif exergy.any():
+                given_off.append(self._flow(label(bus, False), "waste", exergy, None, {name: power}))
+        streams = (Stream(tuple(fuel), tuple(given_off), False), Stream((), tuple(product), True))
+        money = self._money(Party("converter", name))
+        self.processes[name] = Process(name, streams, self._place(converter.device), money)
+
+    def _free_resource(self, name: str) -> str:
+        converter, run = self.plant.converters[name], self.operation.converters[name]
+        if converter.sunlight is None:
+            self.problems.warn(
+                device_keys(self.plant, name),
+                "has no input. Assumed that it takes just the exergy that it gives, so its efficiency is 1.",
+            )
+            exergy = np.sum([power * self._factor(bus) for bus, power in run.outputs.items()], axis=0)
+            return self._flow(f"{name}.source", "resource", exergy)
+        area = self.plant.devices[name].capacity
+        if np.isinf(area):
+            area = share_of(run.activity, converter.usable).max()
+            self.problems.warn(
+                device_keys(self.plant, name), f"has no area. Assumed {area:,.1f} m², the most that it uses."
+            )
+        factor = radiation_factor(AMBIENT_FOR_SUNLIGHT_C, SUN_KELVIN)
+        self.conventions.append(
+            f"All sunlight on a collector is its fuel, curtailed or not, at {factor:.3f} kWh of exergy per "
+            f"kWh (a sun of {SUN_KELVIN:,.0f} K and an ambient of {AMBIENT_FOR_SUNLIGHT_C:g} °C)."
+        )
+        return self._flow(f"{name}.sun", "resource", converter.sunlight * area * factor)
+
+    def _add_store(self, name: str) -> None:
+        store, run = self.plant.stores[name], self.operation.stores[name]
+        if not (run.charge.any() or run.discharge.any()):
+            return
+        money = self._money(Party("discharge", name))
+        if store.bus in self.rejected:
+            makers = self.surplus.makers(store.bus, run.discharge)
+            waste = self._flow(f"{name}.discharge", "waste", 0 * run.discharge, None, makers)
+            self.processes[name] = Process(name, (Stream((), (waste,), True),), self._place(name), money)
+            return
+        factor, opening = self._factor(store.bus), None
+        if store.initial is not None and (store.initial != store.final or store.initial_cost):
+            at_start = factor[self.plant.timeline.first]
+            opening = Opening(store.initial * at_start, 1.0, share_of(np.array(store.initial_cost), at_start))
+            if store.initial:
+                self.problems.warn(
+                    (*device_keys(self.plant, name), "initial"),
+                    "has no known exergy cost. Assumed that it cost just its own exergy, k* = 1.",
+                )
+        streams = (
+            Stream((self._out_of(store.bus, f"{name}.charge", run.charge),), (), False),
+            Stream((), (self._into(store.bus, f"{name}.discharge", run.discharge),), True),
+        )
+        content = Content(run.level * factor, opening, may_gain=bool(np.ptp(factor) > 0))
+        self.processes[name] = Process(name, streams, self._place(name), money, content)
+
+    def _add_outlets(self) -> None:
+        for name, demand in self.plant.demands.items():
+            if name in self.operation.unmet:
+                backup = self._money(Party("demand", name))
+                self._supply(f"unmet.{name}", demand.bus, self.operation.unmet[name], backup)
+            self._out_of(demand.bus, f"demand.{name}", demand.power, "output")
+        for bus, power in self.operation.sell.items():
+            if power.any():
+                self._out_of(bus, f"sell.{bus}", power, "output")
+        for bus, power in self.operation.dump.items():
+            fee, is_followed = self.outlay.at_surplus.get(bus, {}).get("dumps"), bus not in self.rejected
+            if power.any() and (is_followed or fee is not None):
+                exergy = power * self._factor(bus) * is_followed
+                flow = self._flow(f"dump.{bus}", "waste", exergy, fee, self.surplus.makers(bus, power))
+                if is_followed:
+                    self._join(self.outflows, bus, flow, power)

@@ -1,0 +1,51 @@
+"""Whose energy it is that a plant throws away."""
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.graph import share_of
+from trigen_cli.optimize.operation import Operation
+
+
+class Surplus:
+    """Follows dumped and rejected energy back, through links and dissipators, to the devices that made it."""
+
+    def __init__(self, operation: Operation, rejected: frozenset[str]) -> None:
+        self.operation, self.rejected = operation, rejected
+
+    def dissipates(self, converter: str) -> bool:
+        return self.rejected.issuperset(self.operation.converters[converter].outputs)
+
+    def main_input(self, converter: str) -> str | None:
+        inputs = self.operation.converters[converter].inputs
+        return max(inputs, key=lambda bus: inputs[bus].sum(), default=None)
+
+    def makers(self, bus: str | None, power: Floats) -> dict[str, Floats]:
+        """By device, its part in this power taken from a bus, in kWh. What was bought has no maker."""
+        hours = self.operation.plant.timeline.weighted_hours
+        supplied = self._supplied(bus, frozenset())
+        total = sum(supplied.values(), np.zeros(len(hours)))
+        # Where none of them supplies, as when a tank of waste heat is emptied, their yearly mix stands in.
+        return {
+            name: power * hours * np.where(total > 0, share_of(part, total), (part @ hours) / (total @ hours))
+            for name, part in supplied.items()
+        }
+
+    def _supplied(self, bus: str | None, passed: frozenset[str]) -> dict[str, Floats]:
+        if bus is None or bus in passed:
+            return {}
+        plant, supplied = self.operation.plant, dict[str, Floats]()
+        for name, run in self.operation.converters.items():
+            if bus not in run.outputs or not run.outputs[bus].any():
+                continue
+            parts = {name: run.outputs[bus]}
+            if plant.converters[name].is_link or self.dissipates(name):
+                upstream = self._supplied(self.main_input(name), passed | {bus})
+                total = sum(upstream.values(), np.zeros(len(plant.timeline)))
+                parts = {maker: run.outputs[bus] * share_of(part, total) for maker, part in upstream.items()}
+            for maker, part in parts.items():
+                supplied[maker] = supplied.get(maker, 0) + part
+        for name, store in plant.stores.items():
+            if store.bus == bus and bus not in self.rejected:
+                supplied[name] = self.operation.stores[name].discharge
+        return {name: part for name, part in supplied.items() if part.any()}

@@ -1,0 +1,115 @@
+"""Where the exergy goes: the Grassmann diagram, and fuel, product and irreversibility."""
+
+from collections.abc import Hashable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trigen_cli.exergy import network
+from trigen_cli.exergy.analysis import Analysis
+from trigen_cli.exergy.balance import draw_balance
+from trigen_cli.exergy.spans import Spans, spans_of
+from trigen_cli.report.content import Figure
+from trigen_cli.report.exergy.labels import Colours, label
+from trigen_cli.report.exergy.stacks import Layer, largest, stack_beside_names, stack_over_time
+from trigen_cli.report.exergy.totals import process_totals
+from trigen_cli.report.sankey import Flow, Node, draw_sankey
+from trigen_cli.report.style import ACCENT, BUY, DUMP, LOSS, legend
+from trigen_cli.report.text import number_text, shortened
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+
+def balance_figures(analysis: Analysis, colours: Colours) -> list[Figure]:
+    timeline = analysis.sheet.timeline
+    figures = [
+        Figure("exergy_grassmann", "Grassmann diagram of exergy", partial(_grassmann, analysis, colours)),
+        Figure(
+            "exergy_processes",
+            "Each process's fuel, as product and irreversibility",
+            partial(_processes, analysis),
+            (10, min(2 + 0.35 * len(analysis.sheet.processes), 30)),
+        ),
+    ]
+    if len(timeline) > 1:
+        months = spans_of(timeline, "month")
+        spans = months if months.count > 2 else spans_of(timeline, "period")
+        spans = analysis.spans if analysis.spans.by == "month" and months.count > 1 else spans
+        title = f"Fuel, product and irreversibility of the plant, by {spans.by}"
+        figures.append(
+            Figure("exergy_balance", title, partial(_over_time, analysis, colours, spans), (10, 8.5))
+        )
+    return figures
+
+
+def _grassmann(analysis: Analysis, colours: Colours, canvas: "Canvas") -> None:
+    table, sheet = analysis.fuel_product, analysis.sheet
+
+    def key(node: network.Node) -> network.Node:
+        return ("product", node[1]) if node[0] == "fuel" else node
+
+    def look(node: network.Node) -> Node:
+        is_waste = node[0] == "flow" and sheet.flows[node[1]].kind == "waste"
+        return Node(label(sheet, node), DUMP if is_waste else colours[node] if node[0] == "product" else BUY)
+
+    nodes: dict[Hashable, Node] = {key(node): look(key(node)) for node in table.origins + table.destinations}
+    flows = [
+        Flow(table.origins[row], key(table.destinations[column]), table.total[row, column])
+        for row, column in zip(*np.nonzero(table.total), strict=True)
+        if table.origins[row] != key(table.destinations[column])
+    ]
+    for name, totals in process_totals(analysis.costs).items():
+        flows.append(Flow(("product", name), "destroyed", totals.irreversibility, LOSS))
+    nodes["destroyed"] = Node("Destroyed", LOSS)
+    draw_sankey(canvas, flows, nodes, f"{sheet.amount_unit} of exergy")
+
+
+def _processes(analysis: Analysis, canvas: "Canvas") -> None:
+    totals, axes = process_totals(analysis.costs), canvas.subplots()
+    layers = [
+        Layer("Product", ACCENT, np.array([row.product for row in totals.values()])),
+        Layer("Irreversibility", LOSS, np.array([row.irreversibility for row in totals.values()])),
+    ]
+    notes = [number_text(row.efficiency, "share") or "idle" for row in totals.values()]
+    stack_beside_names(axes, [shortened(name) for name in totals], layers, notes)
+    axes.set_xlabel(f"Exergy, {analysis.sheet.amount_unit}. Each bar ends in the efficiency.")
+    legend(canvas, {layer.label: layer.colour for layer in layers})
+
+
+def _over_time(analysis: Analysis, colours: Colours, spans: Spans, canvas: "Canvas") -> None:
+    from matplotlib.patches import Patch
+
+    sheet, balance = analysis.sheet, draw_balance(analysis.sheet, spans)
+    hours = spans.total(sheet.timeline.weighted_hours) if spans.by == "period" else 1.0
+
+    def flows(names: list[str]) -> list[Layer]:
+        return [Layer(label(sheet, ("flow", n)), colours["flow", n], balance.flows[n] / hours) for n in names]
+
+    def stores(wording: str, sign: int) -> list[Layer]:
+        return [
+            Layer(
+                f"{wording} {name}",
+                colours["product", name],
+                np.maximum(sign * (s.closing - s.opening), 0) / hours,
+            )
+            for name, s in balance.stocks.items()
+        ]
+
+    destroyed = [Layer(n, colours["product", n], lost / hours) for n, lost in balance.irreversibility.items()]
+    panels = {
+        "Fuel": flows(sheet.flows_of("resource")) + stores("out of", -1),
+        "Product": flows(sheet.flows_of("output")) + stores("into", 1),
+        "Irreversibility and waste": destroyed + flows(sheet.flows_of("waste")),
+    }
+    for axes, (title, every_layer) in zip(canvas.subplots(3), panels.items(), strict=True):
+        layers = largest(every_layer)
+        stack_over_time(axes, balance, layers)
+        axes.set(title=title, ylabel=sheet.unit if spans.by == "period" else sheet.amount_unit)
+        if layers:
+            handles = [Patch(facecolor=layer.colour) for layer in reversed(layers)]
+            names = [shortened(layer.label) for layer in reversed(layers)]
+            axes.legend(
+                handles, names, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5, labelspacing=0.3
+            )

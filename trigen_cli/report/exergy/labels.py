@@ -1,0 +1,45 @@
+"""What the nodes and spans of an exergy analysis are called, and their colours."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from trigen_cli.arrays import Indices
+from trigen_cli.exergy.balance import Balance
+from trigen_cli.exergy.network import Node
+from trigen_cli.exergy.sheet import FlowSheet
+from trigen_cli.report.content import Column
+from trigen_cli.report.periods import period_columns
+from trigen_cli.report.style import palette
+
+Colours = dict[Node, str]
+
+
+def label(sheet: FlowSheet, node: Node) -> str:
+    kind, name = node
+    if kind in ("opening", "closing"):
+        return f"{name}, {kind} content"
+    if kind == "flow" and (sheet.flows[name].kind == "waste" or name in sheet.processes):
+        return f"{name} ({sheet.flows[name].kind})"
+    return name
+
+
+def span_columns(balance: Balance, rows: Indices | None = None) -> list[Column]:
+    """`period` counts the spans from 1, whatever their length."""
+    spans = balance.spans
+    rows = np.arange(spans.count) if rows is None else rows
+    if spans.by == "period":
+        return period_columns(balance.sheet.timeline, rows)
+    columns = [Column("period", rows + 1, "count", "Period")]
+    if spans.months:
+        columns.append(Column("month", [spans.months[row] for row in rows], "text", "Month"))
+    return columns
+
+
+def node_colours(sheet: FlowSheet, devices: Sequence[str]) -> Colours:
+    """A plant's devices come first, so that they have the colours of the other reports."""
+    kinds: list[Node] = [("product", name) for name in (*devices, *sheet.processes)]
+    kinds += [("flow", name) for name, flow in sheet.flows.items() if flow.kind != "internal"]
+    kinds += [("opening", name) for name in sheet.stores]
+    nodes = list(dict.fromkeys(kinds))
+    return dict(zip(nodes, palette(map(str, nodes)).values(), strict=True))
