@@ -11,7 +11,7 @@ from trigen_cli.case.schema.devices import Equipment, Machine
 Schema = dict[str, Any]
 
 DEFINITIONS = "#/$defs/"
-SHARED = {"Keys of every device": Equipment, "Keys for on/off operation": Machine}
+SHARED: dict[str, type[Equipment]] = {"Keys of every device": Equipment, "Keys for on/off operation": Machine}
 WORDS = {"string": "text", "integer": "whole number", "number": "number", "boolean": "true or false"}
 INTRODUCTION = """\
 # Case reference

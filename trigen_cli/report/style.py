@@ -98,5 +98,5 @@ def legend(canvas: "Canvas", entries: "Mapping[str, Any] | Axes") -> Any:
     rows_that_fit = max(int((canvas.get_figheight() - 1) / 0.22), 1)
     columns = -(-len(handles) // rows_that_fit)
     canvas.set_figwidth(canvas.get_figwidth() + 2 * (columns - 1))
-    place = "outside right center" if canvas.get_constrained_layout() else "center right"
+    place: Any = "outside right center" if canvas.get_constrained_layout() else "center right"
     return canvas.legend(handles, [shortened(label) for label in entries], loc=place, ncols=columns)

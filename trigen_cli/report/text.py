@@ -56,7 +56,9 @@ def decimals(style: "Style", largest: float) -> int:
     if style == "share":
         return 1
     if style == "amount":
-        return min(max(3 - magnitude, 0), 1) if magnitude >= 1 else min(2 - magnitude, 6)
+        if magnitude >= 1 or largest <= NEGLIGIBLE:
+            return int(magnitude < 4)
+        return min(2 - magnitude, 6)
     if style == "money":
         return min(max(2, 1 - magnitude), 6)
     return min(max(4, 2 - magnitude), 8) if magnitude < 3 else 2

@@ -19,7 +19,7 @@ def stage(name: str) -> ModuleType:
 
 
 def report_of(name: str, study: Study, **options: Any) -> Report:
-    return _report(name, study, [stage(name).run(study, **options)], {})
+    return _report(name, study, [stage(name).run(study, **options)], {}, [])
 
 
 def skipped_stages(case: Case) -> dict[str, str]:
@@ -34,19 +34,28 @@ def full_report(study: Study) -> Report:
         raise InputError(
             f"{study.case.path} has nothing to run. Give it demands and devices, game or exergy."
         )
-    sections = []
-    for name in STAGES:
-        if name not in skipped:
-            study.progress(f"Running {name}", 0, None)
+    sections: list[Section] = []
+    warnings = []
+    for name in [name for name in STAGES if name not in skipped]:
+        study.progress(f"Running {name}", 0, None)
+        try:
             sections.append(stage(name).run(study))
-    return _report("run", study, sections, skipped)
+        except InputError as error:
+            # Some stages learn only from the solved plant that they lack an input. The others still stand.
+            if not sections:
+                raise
+            skipped[name] = " ".join(error.problems)
+            warnings.append(f"{name} is left out. {skipped[name]}")
+    return _report("run", study, sections, skipped, warnings)
 
 
-def _report(command: str, study: Study, sections: list[Section], skipped: dict[str, str]) -> Report:
+def _report(
+    command: str, study: Study, sections: list[Section], skipped: dict[str, str], warnings: list[str]
+) -> Report:
     case = study.case
     # Looked up, not asked for: a stage that needed no solve must not cause one here.
     plant, operation = vars(study).get("plant"), vars(study).get("operation")
-    warnings = [warning for part in (case, plant, operation) if part for warning in part.warnings]
+    warnings = [warning for part in (case, plant, operation) if part for warning in part.warnings] + warnings
     solver = operation.solver if operation else None
     extras = {FINGERPRINT: fingerprint(operation)} if operation else {}
     return Report(command, case.name, case.path, sections, case, solver, skipped, warnings, extras=extras)

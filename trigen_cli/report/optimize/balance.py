@@ -165,14 +165,10 @@ def _week_around(timeline: Timeline, period: int) -> slice:
 
 
 def _summed(layers: list[Layer], group: Indices, factor: Floats) -> list[Layer]:
-    return [
-        replace(
-            layer,
-            supplied=np.bincount(group, layer.supplied * factor),
-            taken=np.bincount(group, layer.taken * factor),
-        )
-        for layer in layers
-    ]
+    def sums(power: Floats) -> Floats:
+        return np.bincount(group, power * factor).astype(float)
+
+    return [replace(layer, supplied=sums(layer.supplied), taken=sums(layer.taken)) for layer in layers]
 
 
 def _totals(axes: "Axes", timeline: Timeline, layers: list[Layer]) -> None:

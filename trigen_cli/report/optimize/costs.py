@@ -1,5 +1,6 @@
 """Where the money goes: by item, and on each month's bill."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -120,7 +121,8 @@ def _monthly_bills(operation: Operation, currency: str) -> list[Column]:
 
     def summed(kind: str, field: str) -> list[float]:
         sums = [sum(getattr(line, field) for line in lines if line.kind == kind) for lines in months.values()]
-        return [*map(float, sums), float(sum(sums))]
+        # kWh of different carriers have no meaningful total.
+        return [*map(float, sums), float(sum(sums)) if field == "money" else math.nan]
 
     def peak(bus: str, lines: list[BillLine]) -> float:
         spans = [line.span.periods for line in lines if line.kind == "energy" and bus in operation.buy]

@@ -80,7 +80,7 @@ def _device_nodes(operation: Operation, flows: list[BusFlow]) -> dict[str, tuple
     for name, carriers in touched.items():
         is_crowded = len(touched) > MOST_DEVICES and plant.sites
         groups[("type", plant.devices[name].kind, *carriers) if is_crowded else ("device", name)].append(name)
-    nodes = {}
+    nodes: dict[str, tuple[Hashable, Node]] = {}
     for key, names in groups.items():
         node = Node(names[0], colours[names[0]])
         if len(names) > 1:

@@ -22,7 +22,6 @@ class Findings:
     summary: dict[str, Any] = field(default_factory=dict)
     facts: list[Fact] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def findings_of(operation: Operation, currency: str) -> Findings:
@@ -155,14 +154,15 @@ def _typical_days(found: Findings, operation: Operation, currency: str) -> None:
         Fact("Typical days, with peak days", check.days_used, "count"),
         Fact("Cost estimated on those days", check.estimated_cost, "money", currency),
         Fact("Error of that estimate", check.error, "share"),
-        Fact("Unmet demand", unmet, "amount", "kWh"),
+        Fact("Unmet by the first design", unmet, "amount", "kWh"),
     ]
     found.remarks.append(
         "The sizes were chosen on typical days. All other figures are those of that plant over the whole "
         "horizon, on which other sizes might cost less."
     )
-    found.warnings += [
-        f"Over the whole horizon, the plant leaves {compact(kwh)} kWh of {name} unmet. Use more typical days."
-        for name, kwh in check.unmet_kwh.items()
-        if kwh > 0
-    ]
+    if unmet > 0:
+        short = [f"{compact(kwh)} kWh of {name}" for name, kwh in check.unmet_kwh.items() if kwh > 0]
+        found.remarks.append(
+            f"The first design left {listed(short)} unmet, so the days that it failed on were added. "
+            "The plant in this report meets all demand."
+        )

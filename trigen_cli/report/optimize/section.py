@@ -26,6 +26,4 @@ def optimize_section(operation: Operation, currency: str, front: list[FrontPoint
             found.remarks.append("The cheapest plan is also the cleanest, so the CO2 front has one point.")
     tables.append(dispatch_table(operation))
     title = "Design and operation" if has_design(operation) else "Operation"
-    return Section(
-        "optimize", title, found.summary, found.facts, found.remarks, tables, figures, found.warnings
-    )
+    return Section("optimize", title, found.summary, found.facts, found.remarks, tables, figures)

@@ -30,7 +30,9 @@ def plain_values(column: Column) -> list[Any]:
         if values.dtype.kind in "iub":
             return values.tolist()
         if values.dtype.kind == "f":
-            return np.where(np.isnan(values), None, values + 0.0).tolist()  # type: ignore[call-overload]
+            cells = (values + 0.0).astype(object)
+            cells[np.isnan(values)] = None
+            return cells.tolist()
     return [plain_value(value) for value in values]
 
 
@@ -50,6 +52,6 @@ def sizes(column: Column) -> Floats:
 
 
 def places(column: Column) -> int:
-    """Decimal places for the whole column: enough for its typical number, if that counts beside the largest."""
+    """Decimal places for the whole column, by its typical number or a thousandth of its largest."""
     numbers = sizes(column)
     return decimals(column.style, max(float(np.median(numbers)), numbers.max() / 1000) if len(numbers) else 0)

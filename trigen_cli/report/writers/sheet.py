@@ -83,7 +83,7 @@ class Field:
         title = heading(column)
         # A header may wrap to three lines, but not within a word.
         letters = max(letters, len(title) // 3 + 3, *(len(word) + 1 for word in title.split()))
-        width = min(max(letters + 2, NARROWEST), WIDEST)
+        width = min(max(letters + 3, NARROWEST), WIDEST)
         return cls(
             title, values, number_format(column.style, digits), column.style in ("text", "time"), width
         )
@@ -122,7 +122,9 @@ class Sheet:
             setattr(cell, name, style)
         if not (isinstance(value, date) and shown_as == "General"):
             cell.number_format = shown_as
-        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap)
+        cell.alignment = Alignment(
+            horizontal=align, vertical="top", wrap_text=wrap, indent=int(align == "left")
+        )
         return cell
 
     def link(self, sheet: str) -> Any:
@@ -139,7 +141,11 @@ class Sheet:
 
     def add_wrapped(self, *cells: Any) -> None:
         """A row as high as its longest text needs."""
-        texts = [(cell.value, width) for cell, width in zip(cells, self.widths, strict=False)]
+        texts = [
+            (cell.value, width)
+            for cell, width in zip(cells, self.widths, strict=False)
+            if cell.alignment.wrap_text
+        ]
         needs = [_lines(text, width) for text, width in texts if isinstance(text, str)]
         self.add(*cells, lines=max(needs, default=1))
 
@@ -168,7 +174,7 @@ def _side(field: Field) -> str:
 
 
 def _lines(text: str, width: float) -> int:
-    lines, used = 1, -1
+    lines, used, width = 1, -1, width - 1  # less the indent
     for word in text.split():
         if used > 0 and used + 1 + len(word) > width:
             lines, used = lines + 1, -1
