@@ -37,7 +37,7 @@ HABITS = {
 COOLING_PEAK_KW = {
     "town_hall": 60,
     "theatre": 30,
-    "library": 8,
+    "library": 4,
     "retirement_home": 25,
     "archive": 40,
     "hospital": 65,

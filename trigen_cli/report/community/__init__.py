@@ -1,0 +1,1 @@
+"""Each site's results, and the network between the sites."""

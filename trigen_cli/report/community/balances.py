@@ -1,0 +1,74 @@
+"""One carrier's balance at each site, a panel for each."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from trigen_cli.case.timeline import Timeline
+from trigen_cli.report.community.sites import IDLE_KW, SiteFlow
+from trigen_cli.report.optimize.flows import WORDS
+from trigen_cli.report.optimize.layers import COLOURS, Layer, stack
+from trigen_cli.report.style import legend, palette
+from trigen_cli.report.text import shortened
+from trigen_cli.report.time_axis import edges, time_axis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+ORDER = ("device", "store", "link", "shared", "buy", "sell", "dump", "unmet", "demand")
+EXCHANGES = {"link": ("Through links", "#b9c6d6"), "shared": ("Through the shared bus", "#b9c6d6")}
+MOST_PERIODS_IN_FULL = 750
+
+
+def short_name(device: str) -> str:
+    """Devices of one name have one colour at all sites."""
+    return device.partition("/")[2]
+
+
+def draw_site_balances(
+    canvas: "Canvas", timeline: Timeline, balances: dict[str, list[SiteFlow]], devices: list[str]
+) -> None:
+    from matplotlib.lines import Line2D
+
+    colours, x = palette(sorted(map(short_name, devices))), edges(timeline)
+    by_day = len(timeline) > MOST_PERIODS_IN_FULL and not timeline.has_days
+    firsts = np.unique((x[:-1] + 1e-6) // 24, return_index=True)[1] if by_day else np.arange(len(timeline))
+    hours = np.add.reduceat(timeline.hours, firsts)
+    canvas.set_size_inches(
+        13 if x[-1] > 72 else 10, 1.6 + (2.0 if len(balances) < 4 else 1.3) * len(balances)
+    )
+    panels = canvas.subplots(len(balances), squeeze=False)[:, 0]
+    entries: dict[str, Any] = {}
+    for axes, (site, flows) in zip(panels, balances.items(), strict=True):
+        groups: dict[tuple[str, str, str], Any] = {}
+        for flow in sorted(flows, key=lambda flow: ORDER.index(flow.kind)):
+            key = (flow.kind, *_look(flow, colours))
+            groups[key] = groups.get(key, 0) + flow.power
+        layers = []
+        for (kind, label, colour), power in groups.items():
+            if np.abs(power).max() > IDLE_KW:
+                sides = (
+                    np.add.reduceat(np.maximum(side, 0) * timeline.hours, firsts) / hours
+                    for side in (power, -power)
+                )
+                layers.append(Layer(label, colour, next(sides), next(sides), kind == "demand"))
+                entries[label] = Line2D([], [], color=colour) if kind == "demand" else colour
+        stack(axes, np.append(x[firsts], x[-1]), layers)
+        time_axis(axes, timeline)
+        axes.set(title=shortened(site, 48), ylabel="kW")
+        if axes is not panels[-1]:
+            axes.tick_params(labelbottom=False)
+            axes.set_xlabel("")
+    canvas.supylabel(
+        ("Mean of each day. " if by_day else "") + "Above zero: supply. Below: other uses.", size=9.5
+    )
+    legend(canvas, entries)
+
+
+def _look(flow: SiteFlow, colours: dict[str, str]) -> tuple[str, str]:
+    """Its label and its colour."""
+    if flow.kind in EXCHANGES:
+        return EXCHANGES[flow.kind]
+    if flow.device is None:
+        return WORDS[flow.kind], COLOURS[flow.kind]
+    return short_name(flow.device), colours[short_name(flow.device)]

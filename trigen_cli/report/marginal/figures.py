@@ -1,0 +1,157 @@
+"""Marginal costs by hour and site, and beside the average unit costs."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.case.timeline import Timeline
+from trigen_cli.costing.results import Formation
+from trigen_cli.marginal.costs import MarginalCosts
+from trigen_cli.plant.parts import Demand
+from trigen_cli.report.content import Figure
+from trigen_cli.report.style import ACCENT, legend, thousands
+from trigen_cli.report.text import compact, shortened
+from trigen_cli.report.time_axis import edges, steps, time_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+AVERAGE = "#e69f00"
+MOST_PERIODS_IN_FULL = 750
+MOST_PANELS = 12
+SPIKE = 3  # times the 98th percentile: demand charges make such hours, which would flatten all others
+
+
+def marginal_figures(costs: MarginalCosts, average: Callable[[], Formation], currency: str) -> list[Figure]:
+    plant, unit = costs.operation.plant, f"{currency}/kWh"
+    by_carrier: dict[str, list[Demand]] = {}
+    for demand in plant.demands.values():
+        if demand.power.any():
+            by_carrier.setdefault(demand.carrier, []).append(demand)
+    if not by_carrier:
+        return []
+    title = "Cost of one more kWh, by hour" + (" and site" if plant.sites else "")
+    figures = [
+        Figure("marginal_costs", title, partial(_by_hour, costs=costs, carriers=list(by_carrier), unit=unit))
+    ]
+    groups = (
+        by_carrier if plant.sites else {"": [demand for group in by_carrier.values() for demand in group]}
+    )
+    for carrier, demands in groups.items():
+        for first in range(0, len(demands), MOST_PANELS):
+            shown = demands[first : first + MOST_PANELS]
+            draw = partial(_beside_average, costs=costs, demands=shown, average=average, unit=unit)
+            name = "_".join(
+                filter(None, ["marginal_and_average", carrier, str(first // MOST_PANELS + 1) * bool(first)])
+            )
+            figures.append(Figure(name, f"Marginal and average cost of {carrier or 'each demand'}", draw))
+    return figures
+
+
+def _by_hour(canvas: "Canvas", costs: MarginalCosts, carriers: list[str], unit: str) -> None:
+    plant = costs.operation.plant
+    timeline = plant.timeline
+    buses = {name: [bus for bus in plant.buses.values() if bus.carrier == name] for name in carriers}
+    heights = [max(1.7, 0.24 * len(group)) for group in buses.values()]
+    canvas.set_size_inches(12, sum(heights) + 0.45 * len(heights) + 1.3)
+    panels = canvas.subplots(len(buses), squeeze=False, height_ratios=heights)[:, 0]
+    for axes, (carrier, group) in zip(panels, buses.items(), strict=True):
+        values, x = np.array([costs.cost[bus.name] for bus in group]), edges(timeline)
+        if len(group) > 1:
+            note = _coloured(axes, x, np.arange(len(group) + 1.0), values, unit)
+            axes.set_yticks(np.arange(len(group)) + 0.5, [shortened(bus.site or "", 22) for bus in group])
+        elif len(timeline) > MOST_PERIODS_IN_FULL and not timeline.has_days:
+            note = _coloured(axes, *_by_day(timeline, values[0]), unit)
+            axes.set_yticks([0, 6, 12, 18, 24], ["00:00", "06:00", "12:00", "18:00", "24:00"])
+        else:
+            steps(axes, x, values[0], color=ACCENT, linewidth=1.3)
+            note = _price_axis(axes, values[0], unit)
+        if np.isnan(values).any():
+            note += " (blank: cannot be served)"
+        axes.set_title(shortened(carrier) + note)
+        _time(axes, timeline, is_named=axes is panels[-1])
+
+
+def _by_day(timeline: Timeline, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """Edges of the days and of the times of day, and the value at each."""
+    x, slot = edges(timeline), max(timeline.hours.min(), 0.25)
+    days, times = (
+        np.arange(-timeline.minute[0] / 60, x[-1], 24),
+        np.linspace(0, 24, max(round(24 / slot), 1) + 1),
+    )
+    moments = days + (times[:-1] + times[1:])[:, None] / 2
+    period = np.clip(np.searchsorted(x, moments) - 1, 0, len(values) - 1)
+    return (
+        np.append(days, days[-1] + 24),
+        times,
+        np.where((moments > 0) & (moments < x[-1]), values[period], np.nan),
+    )
+
+
+def _top(values: Floats) -> tuple[float | None, str]:
+    """Where to cut the scale off, if a few periods dwarf the others, and a note that says so."""
+    known = values[~np.isnan(values)]
+    usual = float(np.percentile(known, 98, method="lower")) if len(known) else 0.0
+    if usual <= 0 or known.max() <= SPIKE * usual:
+        return None, ""
+    return 1.2 * usual, f" (off the scale: up to {compact(known.max())})"
+
+
+def _coloured(axes: "Axes", x: Floats, y: Floats, values: Floats, unit: str) -> str:
+    top, note = _top(values)
+    axes.grid(False)
+    mesh = axes.pcolormesh(x, y, np.ma.masked_invalid(values.round(9)), cmap="viridis", vmax=top)
+    bar = axes.figure.colorbar(
+        mesh, ax=axes, label=unit, pad=0.01, aspect=12, extend="max" if top else "neither"
+    )
+    thousands(bar.ax.yaxis)
+    axes.set_ylim(y[-1], y[0])
+    return note
+
+
+def _price_axis(axes: "Axes", values: Floats, unit: str) -> str:
+    top, note = _top(values)
+    axes.set_ylim(
+        min(0, axes.get_ylim()[0]) if (values < 0).any() else 0, top or 1.1 * np.nanmax([*values, 1e-4])
+    )
+    axes.set_ylabel(unit)
+    thousands(axes.yaxis)
+    return note
+
+
+def _time(axes: "Axes", timeline: Timeline, is_named: bool) -> None:
+    time_axis(axes, timeline)
+    if not is_named:
+        axes.tick_params(labelbottom=False)
+        axes.set_xlabel("")
+
+
+def _beside_average(
+    canvas: "Canvas", costs: MarginalCosts, demands: list[Demand], average: Callable[[], Formation], unit: str
+) -> None:
+    timeline, formation = costs.operation.plant.timeline, average()
+    canvas.set_size_inches(13, 1.6 + (1.9 if len(demands) < 5 else 1.15) * len(demands))
+    panels = canvas.subplots(len(demands), squeeze=False)[:, 0]
+    x, by_day = edges(timeline), len(timeline) > MOST_PERIODS_IN_FULL and not timeline.has_days
+    firsts = np.unique((x[:-1] + 1e-6) // 24, return_index=True)[1] if by_day else np.arange(len(timeline))
+    x, lines = np.append(x[firsts], x[-1]), dict[str, Any]()
+    for axes, demand in zip(panels, demands, strict=True):
+        formed, cost = formation.demands[demand.name], costs.cost[demand.bus]
+        kwh = np.where(np.isnan(cost), 0, formed.energy if by_day else 1.0)
+        marginal = _ratio(np.nan_to_num(cost) * kwh, kwh, firsts)
+        mean = _ratio(formed.cost, formed.energy, firsts)
+        lines["Marginal"] = steps(axes, x, marginal, color=ACCENT, linewidth=1.5)
+        lines[f"Average ({formation.rule} rule)"] = steps(axes, x, mean, color=AVERAGE, linewidth=1.1)
+        note = _price_axis(axes, np.concatenate([marginal, mean]), unit)
+        axes.set_title(shortened(demand.name, 48) + (", mean of each day" if by_day else "") + note)
+        _time(axes, timeline, is_named=axes is panels[-1])
+    legend(canvas, lines)
+
+
+def _ratio(money: Floats, kwh: Floats, firsts: Indices) -> Floats:
+    money, kwh = np.add.reduceat(money, firsts), np.add.reduceat(kwh, firsts)
+    return np.divide(money, kwh, out=np.full(len(kwh), np.nan), where=kwh > 0)

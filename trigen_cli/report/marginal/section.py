@@ -1,0 +1,134 @@
+"""The report of `trigen marginal`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from trigen_cli.case.timeline import period_ranges
+from trigen_cli.costing.results import Formation
+from trigen_cli.marginal.costs import MarginalCosts, bus_demands
+from trigen_cli.marginal.explain import Explanation, Way
+from trigen_cli.plant.parts import Plant
+from trigen_cli.report.content import Fact, Figure, Section, Table
+from trigen_cli.report.marginal import tables
+from trigen_cli.report.marginal.figures import marginal_figures
+from trigen_cli.report.marginal.path_figure import draw_path
+from trigen_cli.report.marginal.words import dearer_by, explanation_words
+
+MOST_ROWS_IN_TERMINAL = 40
+MOST_BUSES_NAMED = 5
+
+
+def marginal_section(
+    costs: MarginalCosts, values: dict[str, float], average: Callable[[], Formation], currency: str
+) -> Section:
+    """`values` are those of capacity. `average` is called only if a table or a figure needs it."""
+    plant = costs.operation.plant
+    figures = {name: tables.demand_figures(costs, demand) for name, demand in plant.demands.items()}
+    sheets = [
+        Table(
+            "marginal_costs",
+            "Marginal costs",
+            partial(tables.cost_columns, costs, currency),
+            "The cost of one more kWh at each bus. Empty where it cannot be served.",
+        )
+    ]
+    if figures:
+        overview = Table(
+            "marginal_overview",
+            "Marginal costs by demand",
+            partial(tables.overview_columns, figures, average, currency),
+            "Weighted by the demand. Remote production is also of one of the other three kinds.",
+            in_terminal=len(figures) <= MOST_ROWS_IN_TERMINAL,
+        )
+        producers = Table(
+            "marginal_producers",
+            "Marginal producers",
+            partial(tables.producer_columns, costs, currency),
+            "Who would serve one more kWh, where and when. A degenerate figure holds only upwards.",
+        )
+        sheets = [overview, *sheets, producers]
+    if values:
+        sheets.append(
+            Table(
+                "capacity_values",
+                "Value of more capacity",
+                partial(tables.capacity_columns, plant, values, currency),
+                "What one more kW, kWh or m² would save in operation over the horizon.",
+                in_terminal=len(values) <= MOST_ROWS_IN_TERMINAL,
+            )
+        )
+    unserved = {bus: np.flatnonzero(np.isnan(costs.cost[bus])) for bus in bus_demands(plant)}
+    degenerate = {bus: int(costs.is_degenerate[bus].sum()) for bus in unserved}
+    summary = {
+        "demands": figures,
+        "capacity_value": values,
+        "degenerate_periods": degenerate,
+        "unservable_periods": {bus: len(periods) for bus, periods in unserved.items()},
+    }
+    remarks = _remarks(costs, unserved, sum(degenerate.values()))
+    drawings = marginal_figures(costs, average, currency)
+    return Section("marginal", "Marginal costs", summary, [], remarks, sheets, drawings)
+
+
+def _remarks(costs: MarginalCosts, unserved: dict[str, np.ndarray], degenerate: int) -> list[str]:
+    short = {bus: periods for bus, periods in unserved.items() if len(periods)}
+    remarks = [
+        f"One more kWh of {bus} cannot be served in {period_ranges(periods)}."
+        for bus, periods in list(short.items())[:MOST_BUSES_NAMED]
+    ]
+    if len(short) > MOST_BUSES_NAMED:
+        remarks.append(f"The same goes for some periods of {len(short) - MOST_BUSES_NAMED} more buses.")
+    if degenerate:
+        remarks.append(
+            f"{degenerate:,} of the figures hold for one more kWh but not for one less, as at zero demand "
+            "or at a limit. The table Marginal producers marks them as degenerate."
+        )
+    if costs.operation.model.program.integer.any():
+        remarks.append("Units stay on or off, and falling tiers stay in force, as in the optimum.")
+    return remarks
+
+
+def with_explanation(section: Section, explanation: Explanation, plant: Plant, currency: str) -> Section:
+    """The terminal then shows the one path, and the files keep everything."""
+    best, hours = explanation.best, float(plant.timeline.hours[explanation.period])
+    summary: dict[str, Any] = {
+        "bus": explanation.bus,
+        "period": explanation.period + 1,
+        "marginal_cost": None,
+        "production": [],
+        "path": [],
+        "degenerate": explanation.is_degenerate,
+        "saving": explanation.saving,
+    }
+    sheets, figures = [replace(table, in_terminal=False) for table in section.tables], section.figures
+    if best:
+        others = [_way_summary(way) | {"dearer_by": dearer_by(way, best)} for way in explanation.alternatives]
+        summary |= _way_summary(best) | {
+            "range": {"less_kwh": explanation.less.kw * hours, "more_kwh": explanation.more.kw * hours},
+            "next_best": others[0] if others else None,
+            "further_ways": others[1:],
+        }
+        columns = partial(tables.path_columns, best, plant, currency)
+        sheets.insert(
+            0, Table("marginal_path", "Marginal path", columns, "Every change that serves the kWh.")
+        )
+        title = f"The path of one more kWh of {explanation.bus} in period {explanation.period + 1}"
+        draw = partial(draw_path, explanation=explanation, way=best, plant=plant, currency=currency)
+        figures = [Figure("marginal_path", title, draw), *figures]
+    facts = [Fact("Marginal cost", best.cost, "price", f"{currency}/kWh")] if best else []
+    remarks = explanation_words(explanation, plant, currency)
+    return Section(section.stage, section.title, summary | section.summary, facts, remarks, sheets, figures)
+
+
+def _way_summary(way: Way) -> dict[str, Any]:
+    path = [
+        {"period": step.period + 1, "element": step.element, "change_kwh": step.change_kwh, "cost": step.cost}
+        | ({} if step.change_kw is None else {"change_kw": step.change_kw})
+        for step in way.steps
+    ]
+    producer = {"element": way.producer.element, "site": way.producer.site, "period": way.period + 1}
+    return {"marginal_cost": way.cost, "production": way.production, "producer": producer, "path": path}

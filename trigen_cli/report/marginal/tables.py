@@ -1,0 +1,121 @@
+"""The tables of marginal costs, producers, capacity values and one path."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.costing.results import Formation
+from trigen_cli.marginal.costs import MarginalCosts
+from trigen_cli.marginal.explain import Way
+from trigen_cli.plant.parts import Demand, Plant
+from trigen_cli.report.content import Column
+from trigen_cli.report.marginal.words import step_words
+from trigen_cli.report.periods import period_columns
+
+KINDS = ("simultaneous", "advanced", "delayed", "remote")
+
+
+def cost_columns(costs: MarginalCosts, currency: str) -> list[Column]:
+    prices = [Column(bus, cost, "price", unit=f"{currency}/kWh") for bus, cost in costs.cost.items()]
+    return [*period_columns(costs.operation.plant.timeline), *prices]
+
+
+def demand_figures(costs: MarginalCosts, demand: Demand) -> dict[str, float]:
+    """Over the periods with demand, weighted by it. NaN where none of them has a marginal cost."""
+    cost, found = costs.cost[demand.bus], costs.producers[demand.bus]
+    kwh = demand.power * costs.operation.plant.timeline.weighted_hours
+    counts = (kwh > 0) & ~np.isnan(cost)
+    if not counts.any():
+        return dict.fromkeys(("mean", "lowest", "highest", *KINDS), math.nan)
+    kinds = (found.shift == 0, found.shift < 0, found.shift > 0, found.remote)
+
+    def mean(values: np.ndarray) -> float:
+        return float(np.average(values[counts], weights=kwh[counts]))
+
+    extremes = {"lowest": float(cost[counts].min()), "highest": float(cost[counts].max())}
+    return {"mean": mean(cost), **extremes, **dict(zip(KINDS, map(mean, kinds), strict=True))}
+
+
+def overview_columns(
+    figures: dict[str, dict[str, float]], average: Callable[[], Formation], currency: str
+) -> list[Column]:
+    unit, demands = f"{currency}/kWh", average().demands
+    energy = {name: demands[name].energy.sum() for name in figures}
+    averages = [demands[name].cost.sum() / kwh if kwh else None for name, kwh in energy.items()]
+    return [
+        Column("demand", list(figures), title="Demand"),
+        *(
+            Column(key, [row[key] for row in figures.values()], "price", title, unit)
+            for key, title in (("mean", "Mean marginal"), ("lowest", "Lowest"), ("highest", "Highest"))
+        ),
+        Column("average_unit_cost", averages, "price", "Average cost", unit),
+        *(
+            Column(kind, [row[kind] for row in figures.values()], "share", kind.capitalize())
+            for kind in KINDS
+        ),
+    ]
+
+
+def producer_columns(costs: MarginalCosts, currency: str) -> list[Column]:
+    plant, unit = costs.operation.plant, f"{currency}/kWh"
+    demands, periods = list(plant.demands.values()), np.arange(len(plant.timeline))
+    paths = [(costs.producers[demand.bus], period) for demand in demands for period in periods.tolist()]
+    ports = [found.producer(period) for found, period in paths]
+
+    def joined(by_bus: dict[str, np.ndarray]) -> np.ndarray:
+        return np.concatenate([by_bus[demand.bus] for demand in demands])
+
+    runs_in = [
+        int(found.period[period]) + 1 if port else None
+        for port, (found, period) in zip(ports, paths, strict=True)
+    ]
+    kinds = [", ".join(found.production(period)) or "cannot be served" for found, period in paths]
+    return [
+        Column("demand", [demand.name for demand in demands for _ in periods], title="Demand"),
+        *period_columns(plant.timeline, np.tile(periods, len(demands))),
+        Column("demand_kw", np.concatenate([demand.power for demand in demands]), "amount", "Load", "kW"),
+        Column("marginal_cost", joined(costs.cost), "price", "One more kWh costs", unit),
+        Column("producer", [port and port.element for port in ports], title="Marginal producer"),
+        Column("producer_site", [port and port.site for port in ports], title="Its site"),
+        Column("producer_period", runs_in, "count", "Its period"),
+        Column("production", kinds, title="Production"),
+        Column("degenerate", np.where(joined(costs.is_degenerate), "yes", "no").tolist(), title="Degenerate"),
+        Column("saving", joined(costs.saving), "price", "One kWh less saves", unit),
+    ]
+
+
+def capacity_columns(plant: Plant, values: dict[str, float], currency: str) -> list[Column]:
+    names = sorted(values, key=lambda name: -np.nan_to_num(values[name], nan=-np.inf))
+    devices = [plant.devices[name] for name in names]
+    columns = [
+        Column("device", names, title="Device or link"),
+        Column("capacity", [device.capacity for device in devices], "amount", "Capacity"),
+        Column("unit", [device.unit for device in devices], title="Unit"),
+        Column("value", [values[name] for name in names], "price", "One more saves", currency),
+    ]
+    if any(device.price for device in devices):
+        capital: Floats = np.array([_marginal_capital(plant, name) for name in names])
+        columns.append(Column("capital", capital, "price", "Its capital costs", currency))
+    return columns
+
+
+def _marginal_capital(plant: Plant, name: str) -> float:
+    """Of one more unit of capacity, over the horizon, without the fixed part of the price."""
+    device = plant.devices[name]
+    if device.price is None or device.size is None:
+        return math.nan
+    piece = next(piece for piece in device.price.pieces if device.size - device.existing < piece.high)
+    return piece.slope * device.annuity * plant.timeline.years
+
+
+def path_columns(way: Way, plant: Plant, currency: str) -> list[Column]:
+    steps = way.steps
+    return [
+        Column("element", [*(step.element for step in steps), "Total"], title="Element"),
+        Column("period", [*(step.period + 1 for step in steps), None], "count", "Period"),
+        Column("change_kwh", [*(step.change_kwh for step in steps), None], "ratio", "Change", "kWh"),
+        Column("cost", [*(step.cost for step in steps), way.cost], "price", "Cost", currency),
+        Column("words", [*(step_words(step, plant) for step in steps), None], title="What happens"),
+    ]

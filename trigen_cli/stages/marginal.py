@@ -1,0 +1,63 @@
+"""The cost of one more kWh at every bus, and the path behind one of them."""
+
+from difflib import get_close_matches
+from functools import cache, partial
+
+from trigen_cli.case.loader import Case
+from trigen_cli.costing.results import Formation
+from trigen_cli.costing.rules import UndefinedRuleError
+from trigen_cli.errors import InputError
+from trigen_cli.marginal.capacity import capacity_values
+from trigen_cli.marginal.costs import marginal_costs
+from trigen_cli.marginal.explain import explain as explain_cost
+from trigen_cli.plant.parts import Plant
+from trigen_cli.report.content import Section
+from trigen_cli.report.marginal.section import marginal_section, with_explanation
+from trigen_cli.stages.costing import formation_of
+from trigen_cli.stages.study import Study
+
+
+def unsupported(case: Case) -> str | None:
+    return None if case.spec.has_plant else "The case describes no plant."
+
+
+def run(study: Study, explain: str | None = None, period: int | None = None) -> Section:
+    """`explain` is a bus or a demand, and `period` counts from 1."""
+    asked = _asked(study.plant, explain, period)  # before the solve, which may be long
+    operation = study.operation
+    study.progress("Finding marginal costs", 0, None)
+    costs = marginal_costs(operation)
+    values = capacity_values(operation, costs.paths.split)
+    section = marginal_section(costs, values, cache(partial(_average_costs, study)), study.currency)
+    if asked is None:
+        return section
+    study.progress("Following the path", 0, None)
+    return with_explanation(section, explain_cost(costs, *asked), operation.plant, study.currency)
+
+
+def _asked(plant: Plant, name: str | None, period: int | None) -> tuple[str, int] | None:
+    count = len(plant.timeline)
+    if name is None:
+        if period is not None:
+            raise InputError(f"--period needs --explain BUS. The buses are {', '.join(plant.buses)}.")
+        return None
+    buses = {demand.name: demand.bus for demand in plant.demands.values()} | {bus: bus for bus in plant.buses}
+    if name not in buses:
+        close = [bus for bus in plant.buses if plant.buses[bus].carrier == name] or get_close_matches(
+            name, buses, 1
+        )
+        hint = f"Did you mean {' or '.join(close)}?" if close else f"The buses are {', '.join(plant.buses)}."
+        raise InputError(f"--explain: {name} is not a bus of this case. {hint}")
+    if period is None and count > 1:
+        raise InputError(f"--explain needs --period N, from 1 to {count}.")
+    if period is not None and not 1 <= period <= count:
+        raise InputError(f"--period: the case has no period {period}. Give one from 1 to {count}.")
+    return buses[name], (period or 1) - 1
+
+
+def _average_costs(study: Study) -> Formation:
+    """The discount method needs reference prices, which some plants lack. The energy rule needs none."""
+    try:
+        return formation_of(study, "discount")
+    except UndefinedRuleError:
+        return formation_of(study, "energy")
