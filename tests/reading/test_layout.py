@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from tests.reading.helpers import clock, read, refusal, request, values
+from tests.reading.helpers import clock, every, read, refusal, request, stamped, values
 from trigen_cli.case.tables import read_columns
 
 T0, T1, T2 = "2025-01-06 00:00", "2025-01-06 01:00", "2025-01-06 02:00"
@@ -16,6 +16,10 @@ T0, T1, T2 = "2025-01-06 00:00", "2025-01-06 01:00", "2025-01-06 02:00"
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_encodings(write, encoding):
     assert values(write("Wärme\tb\r\n1\t0\r\n2\t0\r\n", encoding=encoding), "wärme") == [1, 2]
+
+
+def test_stray_byte_does_not_garble_utf8(write):
+    assert values(write("Wärme [kW],€\n1,".encode() + b"\xe9\n"), "wärme") == [1]
 
 
 def test_other_code_page_is_named_in_the_case(write):
@@ -63,11 +67,20 @@ def test_negative_numbers(write, cell):
     assert values(write(f"n;price\n1;{cell}\n"), "price", "price") == [-1.5]
 
 
-@pytest.mark.parametrize("text", ["n;heat\n1;1.234\n2;987\n", 'n,heat\n1,"1,234"\n', "heat\n1,234\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n;heat\n1;1,234\n2;12.5\n",
+        "n,heat\n1,1.234\n2,1.080\n3,360\n",
+        "n;heat\n1;1.234\n2;987\n",
+        'n,heat\n1,"1,234"\n',
+        "heat\n1,234\n",
+    ],
+)
 def test_thousands_or_decimals_is_not_guessed(write, text):
     path = write(text)
     assert "can be 1.234 or 1234" in refusal(read, path)
-    assert {values(path, decimal=mark)[0] for mark in ".,"} == {1.234, 1234}
+    assert values(path, decimal=".")[0] == (1234 if "1,234" in text else 1.234)
 
 
 def test_other_columns_settle_the_decimal_mark(write):
@@ -130,7 +143,9 @@ def test_all_faults_come_at_once(write):
     [
         ("heat\n1\n2\n3\n4\n10\n", "sum of the others"),
         ("hour,heat\n1,5\n2,5\n3,5\n5,5\n6,5\n", "row 5: hour does not count on"),
-        ("heat_kwh\n" + "\n".join(map(str, range(30))), "running total"),
+        (stamped(every(60, T0, 30), "time,heat_kwh"), "running total"),
+        ("month,heat_kwh\nJan,744\n", "each row is taken as 1 h"),
+        ("time,heat\n0,5\n900,5\n1800,5\n", "time rises by 900"),
         ("heat\n5\n-9999\n", "-999"),
         (f"time,heat\n{T0},1\n{T1},2\nlater,7\n", "row 4 has a number"),
     ],

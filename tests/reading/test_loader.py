@@ -88,7 +88,11 @@ def test_overrides(load):
     assert "Did you mean boiler?" in refusal(load, SMALL_CASE, {"devices.boyler": None})
 
 
-URDB_CASE = "time: {start: 2025-01-06}\ndemands: {electricity: [1, 2, 3]}\ntariffs: {electricity: {urdb: rate.json}}\n"
+URDB_CASE = """\
+time: {start: 2025-01-06}
+demands: {electricity: [1, 2, 3]}
+tariffs: {electricity: {urdb: rate.json}}
+"""
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

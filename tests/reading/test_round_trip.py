@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -106,6 +106,8 @@ def written(form, series):
     hours=st.sampled_from([6, 26]),
 )
 def test_series_comes_back(tmp_path_factory, form, pattern, hours):
+    # Between commas, 1.234 is taken as it stands: nothing tells it from a thousand and more.
+    assume((form.separator, form.marks[1]) != (",", "."))
     series = [(pattern[n % len(pattern)] + n) / 10 for n in range(hours * 60 // form.minutes)]
     path = tmp_path_factory.mktemp("round") / "series.csv"
     path.write_bytes(written(form, series))

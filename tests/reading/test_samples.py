@@ -118,8 +118,8 @@ def test_epw_code_for_a_missing_value_is_a_gap(write):
 
 
 def test_pvgis_series_has_units_and_whole_hours(write):
-    text = "Slope: 30 deg.\n\ntime,P,G(i)\n20200601:0910,1500.0,600.0\n20200601:1010,2000.0,800.0\n\nP: power (W)\n"
-    columns = read(write(text), "P", timezone="Europe/Madrid")
+    text = "Slope: 30 deg.\n\ntime,P,G(i)\n20200601:0910,1500.0,600.0\n20200601:1010,2000.0,800.0\n"
+    columns = read(write(text + "\nP: power (W)\n"), "P", timezone="Europe/Madrid")
     assert columns.values[0] == approx([1.5, 2])
     assert clock(columns) == ["2020-06-01 11:00", "2020-06-01 12:00"]
 

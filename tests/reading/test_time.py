@@ -34,6 +34,7 @@ LAST_HOURS = ["2025-01-13 22:00", "2025-01-13 23:00"]
         ("date;time", "2025-01-13;22:00 - 23:00", "2025-01-13;23:00 - 00:00"),
         ("Datum;Anfang;Ende", "13.01.2025;22:00;23:00", "13.01.2025;23:00;00:00"),
         ("date;start time;end time", "2025-01-13;22:00;22:59", "2025-01-13;23:00;23:59"),
+        ("date;hour;minute", "2025-01-13;22;0", "2025-01-13;23;0"),
         ("year;month;day;hour", "2025;1;13;22", "2025;1;13;23"),
         ("meter;time", "20240101;2025-01-13 22:00", "20240101;2025-01-13 23:00"),
     ],
@@ -84,6 +85,10 @@ def test_newest_first_and_unsorted(write):
     hours = every(60, "2025-01-06 00:00", 4)
     assert values(write(stamped(hours[::-1]))) == [4, 3, 2, 1]
     assert values(write(stamped(hours[2:] + hours[:2]), "b.csv")) == [3, 4, 1, 2]
+
+
+def test_lone_date_is_a_day(write):
+    assert values(write("date,heat_kwh\n2025-01-13,48\n")) == [2]
 
 
 def test_leap_day_and_months(write):
@@ -157,6 +162,7 @@ def test_duplicates_are_merged_on_request(write, choice, middle):
     ("stamps", "cause"),
     [
         (["28/02/2025", "29/02/2025"], '"29/02/2025" is not a date'),
+        (["25-01-13 22:00", "25-01-13 23:00"], "may start or end with its year"),
         (["2025-12-01 23:00", "13/01/2025 00:00"], "may have swapped day and month"),
         (["2025-01-06 00:00+01:00", "2025-01-06 01:00"], "has no offset"),
         (["2025-01-06 00:00", "2025-01-06 25:00"], "is not a date or a time"),

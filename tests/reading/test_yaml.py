@@ -32,6 +32,13 @@ def test_encodings(write, encoding):
     assert read_document(write("name: Málaga €\r\n", "case.yaml", encoding)).data == {"name": "Málaga €"}
 
 
+def test_other_code_page_is_refused_outside_comments(write):
+    assert read_document(write("a: 1  # Котельная\n", "case.yaml", "cp1251")).data == {"a": 1}
+    assert "b.yaml:1: this line is not legible" in refusal(
+        read_document, write("a: Котельная\n", "b.yaml", "cp1251")
+    )
+
+
 def test_aliases_and_merge_keys(write):
     data = read_document(write("a: &base {x: 1, y: 2}\nb: {<<: *base, y: 3}\n", "case.yaml")).data
     assert data["b"] == {"x": 1, "y": 3}
@@ -43,6 +50,7 @@ def test_aliases_and_merge_keys(write):
         ("a: 1\nb: 2\na: 3\n", "case.yaml:3: a is given twice, first on line 1"),
         ("a:\n\tb: 1\n", "case.yaml:2: this line has a tab"),
         ("a:\n\u00a0\u00a0b: 1\n", "case.yaml:2: this line is indented with non-breaking"),
+        ("a:\u00a01\nb: 2\n", "case.yaml:1: a non-breaking space follows"),
         ("a: 0,025\n", 'case.yaml:1: a has a comma in "0,025"'),
         ("a: {buy: 0,025}\n", 'a.buy has a comma in "0,025"'),
         ("a: [0,025]\n", "has a comma"),

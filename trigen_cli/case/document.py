@@ -1,12 +1,13 @@
 """A case file as plain data that remembers where each value was written."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from trigen_cli.case.limits import MAX_CASE_BYTES, MAX_EXTENDS
-from trigen_cli.case.tables.text import decode, quoted, read_bytes, shown_path
+from trigen_cli.case.tables.text import FALLBACK_ENCODING, decode, quoted, read_bytes, shown_path
 from trigen_cli.case.yaml_merge import merge, override
 from trigen_cli.case.yaml_parse import parse_yaml
 from trigen_cli.case.yaml_source import KeyPath, Source
@@ -102,11 +103,22 @@ def _same_file(one: Path, other: Path) -> bool:
         return False
 
 
+def _check_legible(text: str, encoding: str, name: str) -> None:
+    """No Western word has four accented letters in a row, so such a run shows another code page."""
+    garbled = "\ufffd|[^\0-\x7f\xa0]{4}" if encoding == FALLBACK_ENCODING else "\ufffd"
+    for number, line in enumerate(text.split("\n"), start=1):
+        if not line.isascii() and re.search(garbled, re.split(r"(?:^|\s)#", line)[0]):
+            raise InputError(
+                f"{name}:{number}: this line is not legible as {encoding}. Save the file as UTF-8."
+            )
+
+
 def _read_file(path: Path, asked_at: str) -> tuple[dict[str, Any], Source]:
     name = shown_path(path)
     if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".epw"):
         raise InputError(f"{asked_at}{name} is a table, not a case. Name it under series in a YAML file.")
-    text, _ = decode(read_bytes(path, MAX_CASE_BYTES, asked_at), name)
+    text, encoding = decode(read_bytes(path, MAX_CASE_BYTES, asked_at), name)
+    _check_legible(text, encoding, name)
     data, source = parse_yaml(text, name, path.absolute().parent)
     if data is None:
         raise InputError(f"{asked_at}{name} is empty. Run trigen init for a case to start from.")

@@ -24,6 +24,9 @@ def explain_syntax_error(error: Exception, text: str) -> tuple[int, str]:
         return here + 1, "this line has a tab, which YAML does not allow here. Indent with spaces."
     if indent.strip(" "):
         return here + 1, "this line is indented with non-breaking spaces. Type plain spaces instead."
+    for index in (max(here - 1, 0), here):
+        if ":\xa0" in lines[index]:
+            return index + 1, "a non-breaking space follows the colon. Type a plain space instead."
     if re.match(r"<{7}|={7}|>{7}", lines[opened]):
         return opened + 1, "this line is left from a merge conflict. Resolve the conflict."
     if "escape" in problem or "hexdecimal" in problem or "hexadecimal" in problem:

@@ -23,6 +23,7 @@ BREACH = 1e-8  # in those units
 ROWS_A_ROUND = 128
 NONZERO_DUAL = 1e-7  # relative to the largest
 IN_SPAN = 1e-9
+FIRST_TILT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,28 +88,46 @@ class ExcessProgram:
         weight_unit = math.sqrt(open_weights.min()) * math.sqrt(open_weights.max())
         weights = self._weights / weight_unit
         held = None if level is None else level * weight_unit / self._unit
-        while True:
-            rows = np.flatnonzero(self._has_row & self._is_open)
-            program = self._program(rows, weights, objective, held)
-            solution = solve(program, self._options, repeated=True)
-            if solution.status != "optimal":
-                raise SolverError(
-                    f"{solution.solver} found a program of the game {solution.status}, which it cannot be. "
-                    "Try the other --solver."
-                )
-            values, binding_rows, at_bound = _sharpened(program, solution)
-            breach = coalition_sums(values[:-1]) + weights * values[-1] - self._limits
-            objecting = np.flatnonzero((breach > BREACH) & self._is_open & ~self._has_row)
-            if not len(objecting):
-                break
-            loudest = np.argsort(-breach[objecting] / weights[objecting], kind="stable")[:ROWS_A_ROUND]
-            self._has_row[objecting[loudest]] = True
+        # Among many optima a solver jumps from corner to corner, and new coalitions object to each. A tilt
+        # makes one of them the best. It is accepted once the true objective can do no better.
+        tilt = np.append(np.random.default_rng(0).random(self._size), 0)
+        tilt *= FIRST_TILT / self._size * weight_unit / open_weights.max()
+        values, binding = self._relaxed(objective, weights, held)
+        while self._hear_objections(values, weights):
+            tilted, _ = self._relaxed(objective + tilt, weights, held)
+            while self._hear_objections(tilted, weights):
+                tilted, _ = self._relaxed(objective + tilt, weights, held)
+            values, binding = self._relaxed(objective, weights, held)
+            if objective @ (tilted - values) <= BREACH:
+                values = tilted
+            tilt /= 10
         return Optimum(
             costs=self._alone + values[:-1] * self._unit,
             level=float(values[-1] * self._unit / weight_unit),
-            binding=np.append(rows[binding_rows[binding_rows < len(rows)]], 1 << at_bound),
+            binding=binding,
             point=values[:-1],
         )
+
+    def _hear_objections(self, values: Floats, weights: Floats) -> bool:
+        """Give rows to the coalitions that object most to this solution. False if none does."""
+        breach = coalition_sums(values[:-1]) + weights * values[-1] - self._limits
+        objecting = np.flatnonzero((breach > BREACH) & self._is_open & ~self._has_row)
+        loudest = np.argsort(-breach[objecting] / weights[objecting], kind="stable")[:ROWS_A_ROUND]
+        self._has_row[objecting[loudest]] = True
+        return len(objecting) > 0
+
+    def _relaxed(self, objective: Floats, weights: Floats, level: float | None) -> tuple[Floats, Indices]:
+        """The optimum over the rows so far, and the coalitions that bind it."""
+        rows = np.flatnonzero(self._has_row & self._is_open)
+        program = self._program(rows, weights, objective, level)
+        solution = solve(program, self._options, repeated=True)
+        if solution.status != "optimal":
+            raise SolverError(
+                f"{solution.solver} found a program of the game {solution.status}, which it cannot be. "
+                "Try the other --solver."
+            )
+        values, binding_rows, at_bound = _sharpened(program, solution)
+        return values, np.append(rows[binding_rows[binding_rows < len(rows)]], 1 << at_bound)
 
     def _program(self, rows: Indices, weights: Floats, objective: Floats, level: float | None) -> Program:
         paid = np.array(list(self._settled.values()))

@@ -1,5 +1,6 @@
 """Converters and links."""
 
+from trigen_cli.arrays import Indices
 from trigen_cli.optimize.draft import Draft
 from trigen_cli.optimize.model import Exclusion, Linear
 from trigen_cli.optimize.switching import add_switched
@@ -7,7 +8,7 @@ from trigen_cli.optimize.switching import add_switched
 
 def add_converters(draft: Draft) -> None:
     layout = draft.layout
-    first_way = {}
+    first_way: dict[str, Indices] = {}
     for name, converter in draft.plant.converters.items():
         if converter.switching:
             add_switched(draft, converter, converter.switching)

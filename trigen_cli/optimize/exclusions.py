@@ -3,14 +3,16 @@
 Most optima keep the exclusions by themselves, so binaries are added only for the periods that offend.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trigen_cli.arrays import Floats, Indices, Mask
-from trigen_cli.errors import TimeLimitError
+from trigen_cli.errors import TimeLimitError, UnboundedError
 from trigen_cli.optimize.flow_bounds import FlowBounds, flow_bounds
 from trigen_cli.optimize.model import Linear, Model
 from trigen_cli.optimize.unbounded import endless_direction, unbounded_error
@@ -27,48 +29,63 @@ PATIENT_ROUNDS = 4  # after these, an offending pair gets binaries in all its pe
 
 @dataclass(eq=False)
 class Pairs:
-    """Every exclusion of a model in every period, one row for each exclusion."""
+    """Every exclusion in every period, for a program that holds one or more models of the same horizon."""
 
-    model: Model
+    program: Program
+    models: list[tuple[Model, int]]  # each with the index of its first column
+
+    def _stacked(self, of_column: Callable[[Model, int], NDArray[Any]]) -> NDArray[Any]:
+        """A figure for each flow, by side, exclusion and period."""
+        parts = []
+        for model, offset in self.models:
+            exclusions = model.layout.exclusions
+            sides = [[item.first for item in exclusions], [item.second for item in exclusions]]
+            columns = np.array(sides, dtype=np.int64).reshape(2, len(exclusions), len(model.plant.timeline))
+            parts.append(of_column(model, offset)[columns])
+        return np.concatenate(parts, axis=1)
 
     @cached_property
     def columns(self) -> Indices:
-        """By side, exclusion and period."""
-        exclusions = self.model.layout.exclusions
-        sides = [[item.first for item in exclusions], [item.second for item in exclusions]]
-        return np.array(sides, dtype=np.int64).reshape(2, len(exclusions), len(self.model.plant.timeline))
+        return self._stacked(lambda model, offset: offset + np.arange(len(model.program.cost)))
 
     @cached_property
     def flow_bounds(self) -> FlowBounds:
-        return flow_bounds(self.model.plant)
+        """The models differ only in their prices, which bound nothing."""
+        return flow_bounds(self.models[0][0].plant)
 
     @cached_property
     def most(self) -> Floats:
-        """Bounds in the shape of `columns`."""
-        bounds, program = self.flow_bounds, self.model.program
-        most = program.upper.copy()
-        for role in ("activity", "charge", "discharge", "buy", "sell"):
-            for owner, bound in getattr(bounds, role).items():
-                if (owner, role) in program.columns:
-                    most[program.columns[owner, role]] = bound
-        return most[self.columns]
+        def bounds(model: Model, _: int) -> Floats:
+            most = model.program.upper.copy()
+            for role in ("activity", "charge", "discharge", "buy", "sell"):
+                for owner, bound in getattr(self.flow_bounds, role).items():
+                    if (owner, role) in model.program.columns:
+                        most[model.program.columns[owner, role]] = bound
+            return most
+
+        return self._stacked(bounds)
 
     def offend(self, values: Floats) -> Mask:
         return values[self.columns].min(axis=0) > IDLE_KW
 
     def pay_to_offend(self) -> Mask:
         """Where a kWh sells for more than it costs, which would make the plain program unbounded."""
-        pays = np.zeros(self.columns.shape[1:], dtype=bool)
-        layout, upper = self.model.layout, self.model.program.upper
-        for row, exclusion in enumerate(layout.exclusions):
-            if layout.buy.get(exclusion.owner) is exclusion.first:
-                market = self.model.plant.buses[exclusion.owner].market
-                assert market is not None
-                pays[row] = market.sell_price > market.list_price
-        return pays & (upper[self.columns].min(axis=0) > 0)
+
+        def gains(model: Model, _: int) -> Mask:
+            gain = np.zeros(len(model.program.cost), dtype=bool)
+            for name, bus in model.plant.buses.items():
+                if bus.market and name in model.layout.buy:
+                    gain[model.layout.buy[name]] = bus.market.sell_price > bus.market.list_price
+            return gain
+
+        return self._stacked(gains)[0] & (self.program.upper[self.columns].min(axis=0) > 0)
+
+    def unbounded(self, flows: Floats) -> UnboundedError:
+        parts = [(model, flows[offset : offset + len(model.program.cost)]) for model, offset in self.models]
+        return unbounded_error(*max(parts, key=lambda part: part[1].max()))
 
     def enforced(self, where: Mask, bound_all: bool) -> Program:
-        program = self.model.program
+        program = self.program
         if not where.any() and not bound_all:
             return program
         most = np.where(np.isinf(self.most), self.flow_bounds.fallback, self.most)
@@ -101,7 +118,13 @@ def solve_model(
     model: Model, options: SolveOptions, repeated: bool = False, start: "Basis | None" = None
 ) -> Solution:
     """A solution in the model's columns, or the status `infeasible`. Raises if it is unbounded."""
-    pairs, deadline = Pairs(model), Deadline(options)
+    return solve_pairs(Pairs(model.program, [(model, 0)]), options, repeated, start)
+
+
+def solve_pairs(
+    pairs: Pairs, options: SolveOptions, repeated: bool = False, start: "Basis | None" = None
+) -> Solution:
+    deadline = Deadline(options)
     where, bound_all = pairs.pay_to_offend(), False
     fallback: Solution | None = None
     rounds = 0
@@ -116,7 +139,7 @@ def solve_model(
             break
         if solution.status == "unbounded":
             if bound_all or not where.size:
-                raise unbounded_error(model, endless_direction(program, options))
+                raise pairs.unbounded(endless_direction(program, options))
             bound_all = True
             continue
         if not solution.is_found:
@@ -135,8 +158,8 @@ def solve_model(
         rounds += 1
         where = where | (offend if rounds <= PATIENT_ROUNDS else offend.any(axis=1, keepdims=True))
     if (where.any() or bound_all) and pairs.reach_fallback(solution.values):
-        raise unbounded_error(model, solution.values)
-    return replace(solution, values=solution.values[: len(model.program.cost)])
+        raise pairs.unbounded(solution.values)
+    return replace(solution, values=solution.values[: len(pairs.program.cost)])
 
 
 def lowest(model: Model, amount: Linear, options: SolveOptions) -> Floats | None:

@@ -20,7 +20,8 @@ from trigen_cli.solvers.solution import SolveOptions
 from trigen_cli.wording import listed
 
 # A surplus that would avoid a shortfall is the likelier cause, and a store's end the least likely.
-SURPLUS_WEIGHT, SHORTFALL_WEIGHT, STORE_WEIGHT = 1e-3, 1.0, 1e3
+SURPLUS_WEIGHT, STORE_WEIGHT = 1e-3, 1e5
+DOWNSTREAM_WEIGHTS = (1, 4, 16, 64, 256)
 NOTICEABLE_KW = 1e-6
 DIAGNOSIS_GAP = 1e-3
 MOST_AMOUNTS = 6
@@ -68,15 +69,15 @@ def _findings(plant: Plant, options: SolveOptions) -> list[str]:
 
 def _least_strain(plant: Plant, options: SolveOptions, with_surplus: bool) -> Strain | None:
     zero = np.zeros(len(plant.timeline))
-    firm = [name for name, demand in plant.demands.items() if demand.backup_price is None]
+    firm = plant.firm_demands
     closed = [name for name, bus in plant.buses.items() if bus.dump_cost is None and with_surplus]
     switched = {item.device for item in plant.converters.values() if item.switching}
     elastic = replace(
-        plant,
+        plant.with_backup(0),
         buses={
             name: replace(bus, dump_cost=zero) if name in closed else bus for name, bus in plant.buses.items()
         },
-        demands={name: replace(demand, backup_price=zero) for name, demand in plant.demands.items()},
+        
         devices={
             name: replace(device, price=None, size=device.size if name in switched else device.largest_size)
             for name, device in plant.devices.items()
@@ -84,8 +85,9 @@ def _least_strain(plant: Plant, options: SolveOptions, with_surplus: bool) -> St
     )
     model = formulate(elastic)
     layout, cost = model.layout, np.zeros_like(model.program.cost)
+    weights = _shortfall_weights(plant)
     for name in firm:
-        cost[layout.unmet[name]] = SHORTFALL_WEIGHT * plant.timeline.hours
+        cost[layout.unmet[name]] = weights[plant.demands[name].bus] * plant.timeline.hours
     for name in closed:
         cost[layout.dump[name]] = SURPLUS_WEIGHT * plant.timeline.hours
     builder = Builder(replace(model.program, cost=cost))
@@ -108,6 +110,19 @@ def _least_strain(plant: Plant, options: SolveOptions, with_surplus: bool) -> St
         {bus: values[layout.dump[bus]] for bus in closed if values[layout.dump[bus]].max() > NOTICEABLE_KW},
         [name for name, columns in misses.items() if values[columns].max() > NOTICEABLE_KW],
     )
+
+
+def _shortfall_weights(plant: Plant) -> dict[str, int]:
+    """Heavier downstream, so that a lack of heat shows as heat, and not as the cooling made from it."""
+    sources = {bus: {bus} for bus in plant.buses}
+    for _ in plant.buses:
+        for item in plant.converters.values():
+            for bus in item.outputs:
+                sources[bus].update(*(sources[source] for source in item.inputs))
+    depth = {demand.bus: len(sources[demand.bus]) for demand in plant.demands.values()}
+    ranks = sorted(set(depth.values()))
+    last = len(DOWNSTREAM_WEIGHTS) - 1
+    return {bus: DOWNSTREAM_WEIGHTS[min(ranks.index(count), last)] for bus, count in depth.items()}
 
 
 def _kw(power: float) -> str:

@@ -38,7 +38,7 @@ class TypicalDaysCheck:
     days_used: int  # with the peak days, and any that a first design failed on
     estimated_cost: float  # on the typical days
     full_cost: float
-    unmet_kwh: dict[str, float]  # by demand, over the whole horizon
+    unmet_kwh: dict[str, float]  # by demand, under the first design; the design reported meets them all
 
     @property
     def error(self) -> float:

@@ -9,10 +9,15 @@ from trigen_cli.optimize.operation import Operation
 from trigen_cli.optimize.plain import solve_plainly
 from trigen_cli.plant.parts import Plant
 from trigen_cli.progress import Progress, silent
-from trigen_cli.solvers.solution import SolveOptions
+from trigen_cli.solvers.solution import Deadline, SolveOptions
+from trigen_cli.optimize.typical_days import size_on_typical_days
+from trigen_cli.plant.days import periods_per_day
 
 if TYPE_CHECKING:
     from trigen_cli.solvers.highs import Basis
+
+
+LONG_HORIZON = 1500  # periods; from here on, cutting planes beat one large program
 
 
 def optimize(
@@ -24,12 +29,35 @@ def optimize(
 ) -> Operation:
     """`repeated` tells `auto` that many like plants follow; `start` is a basis from `base_basis`."""
     options = options or SolveOptions()
-    progress("Solving", 0, None)
-    operation = solve_plainly(plant, options, repeated or start is not None, start)
+    notes = []
+    operation = None
+    if plant.typical_days and (obstacle := _obstacle_to_clustering(plant)):
+        notes.append(f"time.typical_days is not used, as {obstacle}. The whole horizon was solved.")
+    elif plant.typical_days:
+        operation = size_on_typical_days(plant, options, progress)
+        if operation is None:
+            notes.append("No design from typical days served the whole horizon, so the sizes were chosen on all of it.")
+    deadline = Deadline(options)
+    if operation is None and options.solver != "cbc" and plant.undecided and len(plant.timeline) >= LONG_HORIZON:
+        from trigen_cli.optimize.fast_sizing import size_by_cuts
+
+        operation = size_by_cuts(plant, options, progress)
+    if operation is None:
+        progress("Solving", 0, None)
+        operation = solve_plainly(plant, deadline.options, repeated or start is not None, start)
     if operation is None:
         progress("Looking for the cause", 0, None)
         raise infeasible_error(plant, options)
-    return replace(operation, warnings=(*operation.warnings, *_caveats(operation)))
+    return replace(operation, warnings=(*notes, *caveats(operation)))
+
+
+def _obstacle_to_clustering(plant: Plant) -> str | None:
+    per_day = periods_per_day(plant.timeline)
+    if not plant.undecided:
+        return "there is no size to choose"
+    if per_day is None:
+        return "the horizon is not made of whole days, all divided alike"
+    return "the horizon has no more days than that" if len(plant.timeline) <= per_day * (plant.typical_days or 0) else None
 
 
 def base_basis(plant: Plant, options: SolveOptions) -> "Basis | None":
@@ -45,7 +73,7 @@ def base_basis(plant: Plant, options: SolveOptions) -> "Basis | None":
     return session.basis() if session.solve().status == "optimal" else None
 
 
-def _caveats(operation: Operation) -> list[str]:
+def caveats(operation: Operation) -> list[str]:
     caveats = [
         f"{name} is built at its max of {device.largest_size - device.existing:,.6g} {device.unit}. "
         "A larger one may be cheaper still: raise capacity.max to find out."

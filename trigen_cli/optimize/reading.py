@@ -63,7 +63,6 @@ def operation_of(model: Model, values: Floats, solution: Solution) -> Operation:
 def chosen_size(model: Model, values: Floats, name: str, size: float) -> float:
     """The solver's size without its noise, and without any part that is free and unused."""
     device = model.plant.devices[name]
-    assert device.choice is not None
     needed = least_size(model.plant, name)
     for limit in model.layout.limits:
         if limit.device == name:
@@ -74,15 +73,8 @@ def chosen_size(model: Model, values: Floats, name: str, size: float) -> float:
     if is_chained or (name in model.layout.running and model.layout.activity[name].at(values).any()):
         needed = size  # the flows do not show what it needs
 
-    def on_offer(whole: float) -> float:
-        assert device.choice is not None
-        added = whole - device.existing
-        return min(device.choice.at_least(added), device.choice.largest) if added > 1e-6 else 0.0
-
-    added, enough = on_offer(size), on_offer(needed)
-    if device.price is None or device.price.at(enough) <= device.price.at(added) or enough > added:
-        added = enough
-    return float(device.existing + added)
+    size, enough = device.on_offer(size), device.on_offer(needed)
+    return enough if enough > size or device.price_of(enough) <= device.price_of(size) else size
 
 
 def rebuilt(model: Model, values: Floats, sizes: dict[str, float]) -> tuple[Model, Floats]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from trigen_cli.arrays import Indices
+from trigen_cli.arrays import Floats, Indices
 from trigen_cli.optimize.draft import Draft
 from trigen_cli.optimize.model import Exclusion, Linear
 from trigen_cli.plant.parts import Store
@@ -71,7 +71,7 @@ def _chain_days(draft: Draft, store: Store, level: Indices, sequence: Indices) -
     opening = builder.columns((name, "opening"), len(timeline.first))
     headroom = builder.columns((name, "headroom"), len(timeline.first))
     extra = builder.columns((name, "extra"), len(sequence))
-    left = np.concatenate([np.cumprod(day) for day in np.split(store.retention, timeline.first[1:])])
+    left: Floats = np.concatenate([np.cumprod(day) for day in np.split(store.retention, timeline.first[1:])])
     highest = Linear.of(level) + Linear.of(headroom[timeline.cycle], left)
     draft.within_capacity((name, "highest level"), name, highest, store.usable)
     rows = builder.rows((name, "headroom"), len(sequence), upper=0)

@@ -23,7 +23,7 @@ class Span:
     def mapped(self, stand_in: Indices) -> "Span":
         """The same hours, spent in the periods that stand in for these."""
         periods, position = np.unique(stand_in[self.periods], return_inverse=True)
-        return Span(periods, np.bincount(position, self.hours, len(periods)))
+        return Span(periods, np.bincount(position, self.hours, len(periods)).astype(float))
 
 
 @dataclass(frozen=True)

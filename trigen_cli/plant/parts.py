@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from trigen_cli.arrays import Floats
 from trigen_cli.case.timeline import Timeline
 from trigen_cli.plant.market import Market
@@ -131,6 +133,20 @@ class Plant:
     def serving(self, demands: Collection[str]) -> "Plant":
         """The same plant and markets, with only these demands."""
         return replace(self, demands={name: item for name, item in self.demands.items() if name in demands})
+
+    def with_backup(self, price: float) -> "Plant":
+        """Any demand without a backup price may go unmet at this one."""
+        prices = np.full(len(self.timeline), price)
+        demands = {
+            name: replace(demand, backup_price=prices) if demand.backup_price is None else demand
+            for name, demand in self.demands.items()
+        }
+        return replace(self, demands=demands)
+
+    @property
+    def firm_demands(self) -> list[str]:
+        """Those that must be met."""
+        return [name for name, demand in self.demands.items() if demand.backup_price is None]
 
     def capital(self, device: str) -> float:
         """The part of a device's investment that the horizon bears."""

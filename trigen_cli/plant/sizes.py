@@ -106,7 +106,17 @@ class Device:
     @property
     def investment(self) -> float:
         assert self.size is not None
-        return self.units * self.price.at(self.size - self.existing) if self.price else 0.0
+        return self.price_of(self.size)
+
+    def price_of(self, size: float) -> float:
+        """Of all units at this size."""
+        return self.units * self.price.at(size - self.existing) if self.price else 0.0
+
+    def on_offer(self, size: float) -> float:
+        """The next size that can be had. A solver's noise above zero or above a step does not count."""
+        assert self.choice is not None
+        added = size - self.existing
+        return self.existing + (float(min(self.choice.at_least(added), self.choice.largest)) if added > 1e-6 else 0)
 
     @property
     def is_at_max(self) -> bool:

@@ -12,7 +12,7 @@ from trigen_cli.case.timeline import HOURS_A_YEAR, Timeline
 from trigen_cli.plant.market import BillingMonth, Market, PeakCharge, Span, TieredEnergy, Tiers
 
 HOURS_A_MONTH = HOURS_A_YEAR / 12
-MONTH_ENDS = 24 * np.cumsum(calendar.mdays[1:])
+MONTH_ENDS = 24 * np.cumsum([calendar.monthrange(2001, month)[1] for month in range(1, 13)])
 
 
 class Months:

@@ -77,7 +77,7 @@ def _write(program: Program, path: Path) -> Indices:
     terms = list(
         zip((variables[index] for index in by_row.indices.tolist()), by_row.data.tolist(), strict=True)
     )
-    row_of = []
+    row_of: list[int] = []
     rows = zip(
         pairwise(by_row.indptr.tolist()), program.row_lower.tolist(), program.row_upper.tolist(), strict=True
     )

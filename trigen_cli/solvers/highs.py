@@ -19,6 +19,15 @@ FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 LONG_SOLVE_ENTRIES = 300_000  # from here on, answering Ctrl-C is worth a callback in every iteration
 
 
+SMALL_SEARCH = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Basis:
     """The state of each column and row at an optimum, from which a like program solves quickly."""
@@ -30,11 +39,12 @@ class Basis:
 class HighsSession:
     """One program, which can be changed and solved again from its last basis."""
 
-    def __init__(self, program: Program, options: SolveOptions | None = None) -> None:
+    def __init__(self, program: Program, options: SolveOptions | None = None, small: bool = False) -> None:
+        """`small` skips what only repays itself on a long search."""
         options = options or SolveOptions()
         self.highs = highspy.Highs()
         self._is_mixed = bool(program.integer.any())
-        self._is_long = self._is_mixed or program.matrix.nnz > LONG_SOLVE_ENTRIES
+        self._is_long = not small and (self._is_mixed or program.matrix.nnz > LONG_SOLVE_ENTRIES)
         self._time_limit = options.time_limit
         self._shape = program.matrix.shape
         self.highs.HandleUserInterrupt = self._is_long
@@ -45,7 +55,7 @@ class HighsSession:
             "mip_abs_gap": 1e-9,
             "mip_feasibility_tolerance": 1e-7,
         }
-        for name, value in settings.items():
+        for name, value in (settings | SMALL_SEARCH if small else settings).items():
             self.highs.setOptionValue(name, value)
         matrix = program.matrix
         status = self.highs.passModel(

@@ -20,7 +20,7 @@ from trigen_cli.case.tables.table import Table, cut_table
 from trigen_cli.case.tables.text import quoted, shown_path
 from trigen_cli.errors import InputError
 
-_COUNTERS = (["hour"], ["period"], ["step"], ["stunde"], ["hora"], ["heure"])
+_COUNTERS = (["hour"], ["time"], ["period"], ["step"], ["stunde"], ["hora"], ["heure"])
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class ColumnReader:
         notes = [table.grid.form, *_row_notes(table), *([MARK_NAMES[numbers.mark]] if numbers.mark else [])]
         notes += [*(intervals.notes if intervals else ["no timestamps"]), unit.note]
         warnings = [f"{table.grid.name}: {text}" for text in intervals.warnings] if intervals else []
-        warnings += _doubts(table, values, unit, place)
+        warnings += _doubts(table, values, unit, place, has_step=self.setting.pattern is not None)
         values = values * unit.unit.factor + unit.unit.offset
         is_summed = unit.is_summed and intervals is None
         if unit.is_summed and intervals:
@@ -141,7 +141,7 @@ def _row_notes(table: Table) -> list[str]:
     return notes
 
 
-def _doubts(table: Table, values: Floats, unit: ColumnUnit, place: str) -> list[str]:
+def _doubts(table: Table, values: Floats, unit: ColumnUnit, place: str, has_step: bool) -> list[str]:
     """Signs that a column which reads well is not what the case takes it for."""
     doubts = []
     steps = np.diff(values)
@@ -162,8 +162,13 @@ def _doubts(table: Table, values: Floats, unit: ColumnUnit, place: str) -> list[
             f"{place}: row {table.numbers[-1]} is the sum of the others. Remove it if it is a total."
         )
     for index, name in enumerate(table.header):
-        if index != table.column and words(name) in _COUNTERS and len(values) > 3:
+        if index != table.column and words(name) in _COUNTERS and len(values) > 2:
             counts = np.diff(read_numbers(table.cells(index), None, lambda: ".").values)
+            if not has_step and counts[0] > 0 and counts[0] != 1 and (counts == counts[0]).mean() > 0.6:
+                doubts.append(
+                    f"{table.grid.name}: {table.name_of(index)} rises by {counts[0]:g} a row, but is no "
+                    "timestamp, and does not set the step. Set time.step."
+                )
             breaks = np.flatnonzero((counts > 1) | (counts == 0) | (counts == -1))
             if len(breaks) and (np.abs(counts) == 1).mean() > 0.6:
                 doubts.append(

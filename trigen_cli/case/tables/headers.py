@@ -11,6 +11,7 @@ LONGEST_HEADER = 300
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 _WORD = re.compile(r"[^\s_,:;]+")
 _REPORTING_FREQUENCY = re.compile(r"\]\s*\((Each Call|TimeStep|Hourly|Daily|Monthly|RunPeriod|Annual)\)\s*$")
+_GLUED_UNIT = re.compile(r"(?:(?<=[a-z]{2})|(?<=\w)\.)(?=(?:[kKMG]Wh?|[MG]J)(?![a-z]))")  # heatMW, heat.MW
 _LINKS = ("in", "en", "em", "/", "-")
 
 
@@ -46,6 +47,7 @@ def unit_in(header: str, quantity: Quantity) -> str | None:
     """The unit that a header states, whether or not it can be converted."""
     brackets = list(_BRACKETS.finditer(header))
     inside = [re.sub(r"^(in|en) ", "", match[0][1:-1].strip()) for match in brackets]
+    header = _GLUED_UNIT.sub(" ", header)
     tail = _tail(header)
     # "kWh/h (site)" has its unit before the bracket, and "Heat (C) kW" after it.
     candidates = [*inside, *([tail[1]] if tail else []), *_units_among_words(_BRACKETS.sub(" ", header))]
@@ -86,7 +88,7 @@ def _names(header: str) -> list[str]:
         if match[1] is not None or looks_like_unit(match[0][1:-1]) or is_energyplus(header):
             before, after = header[: match.start()], header[match.end() :]
             names += [before, f"{before} {after}"]
-    if tail := _tail(header):
+    if tail := _tail(_GLUED_UNIT.sub(" ", header)):
         names.append(tail[0])
     return names
 

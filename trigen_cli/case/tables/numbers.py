@@ -69,6 +69,10 @@ def read_numbers(cells: list[str], mark: str | None, mark_elsewhere: Callable[[]
     typed = [found for found, is_exact in zip(marks, exact, strict=True) if not is_exact]
     if mark is None and ("." in typed or "," in typed):
         mark = max(".,", key=typed.count)
+        if _has_stray_mark(
+            [digits for i, (digits, _) in enumerate(parts) if marks[i] and not exact[i]], mark
+        ):
+            mark, mark_elsewhere = None, lambda: None
     result = Numbers(np.full(len(cells), np.nan))
     doubtful = next(
         (i for i, (digits, _) in enumerate(parts) if not exact[i] and _EITHER_WAY.fullmatch(digits)), None
@@ -96,6 +100,13 @@ def read_numbers(cells: list[str], mark: str | None, mark_elsewhere: Callable[[]
                 re.sub(r"[, ']" if own == "." else r"[. ']", "", digits).replace(",", ".")
             )
     return _finite(result, cells)
+
+
+def _has_stray_mark(numbers: list[str], mark: str) -> bool:
+    """1,234 among values like 12.5 is more likely typed with the other mark than a hundred times as large."""
+    grouped = [text for text in numbers if mark not in text and _EITHER_WAY.fullmatch(text)]
+    wholes = (text.lstrip("+-").partition(mark)[0] for text in numbers if mark in text or text.isdecimal())
+    return bool(grouped) and all(len(whole) < 3 for whole in wholes)
 
 
 def _finite(numbers: Numbers, cells: list[str]) -> Numbers:

@@ -49,6 +49,13 @@ def read_columns(
     warnings = [text for column in columns for text in column.warnings] + (
         horizon.warnings if horizon else []
     )
+    if hours is None:
+        warnings += [
+            f"{column.place} is in {column.unit} and has no timestamps, so each row is taken as 1 h. "
+            "Set time.step to say how long a row is."
+            for column in columns
+            if column.is_summed
+        ]
     starts = (
         horizon.wall_starts.astype("datetime64[s]") if horizon and horizon.lead.calendar != "none" else None
     )

@@ -131,6 +131,10 @@ def read_days(texts: list[str], order: str | None, usual_order: str | None, has_
             text = next(text for text, part in zip(distinct, parts, strict=True) if part[1] != part[2])
             complaint = f"{quoted(text)} can be read two ways. Set dates to day-first or month-first."
             raise Faulty({texts.index(text): complaint})
+    is_sure = len(distinct) > 1 and np.ptp(np.array(valid[chosen])) < len(distinct)
+    if re.fullmatch(r"\d\d-\d\d-\d\d", distinct[0]) and not (order or usual_order or is_sure):
+        complaint = "may start or end with its year. Write the year in full, or set dates if it comes last."
+        raise Faulty({0: f"{quoted(distinct[0])} {complaint}"})
     number_of = dict(zip(distinct, valid[chosen], strict=True))
     return Days(np.array([number_of[text] for text in texts]), has_year, chosen if is_open else None)
 

@@ -117,7 +117,7 @@ def _written(table: Table, time: TimeColumns, order: str | None, typical_days: b
             notes.append("a typical year, with months from several years")
         seconds = seconds + numbers * DAY
         order = days.order
-    lengths = None
+    lengths = np.array([DAY]) if texts == dates and len(texts) == 1 else None
     if end_texts:
         label, lengths = "start", _lengths(seconds, end_texts, order, calendar)
     return RowStamps(seconds, calendar, _offsets(times, texts), lengths, label, notes=notes)
@@ -165,6 +165,9 @@ def _joined(table: Table, columns: tuple[int, ...], first: list[str] | None = No
         return first
     texts, date = [], ""
     clocks = [tidy(cell) for cell in table.cells(columns[1])]
+    if len(columns) == 3:
+        minutes = map(tidy, table.cells(columns[2]))
+        clocks = [f"{hour}:{minute.zfill(2)}" for hour, minute in zip(clocks, minutes, strict=True)]
     is_hhmm = all(map(str.isdecimal, clocks)) and sum(len(clock) > 2 for clock in clocks) * 2 > len(clocks)
     for cell, clock in zip(first, clocks, strict=True):
         # A date may be written once for its whole day.

@@ -68,11 +68,19 @@ class Table:
         shown = marks_shown(cell for row in self.rows[:500] for i, cell in enumerate(row) if i not in skipped)
         if (
             not shown
+            and not _looks_grouped(self.cells(self.column))
             and self.grid.separator == ","
             and not any("," in cell for cell in self.cells(self.column))
         ):
             return "."
         return shown.pop() if len(shown) == 1 else None
+
+
+def _looks_grouped(cells: list[str]) -> bool:
+    """What writes 1.080 with its last zero would write 360.000, and not 360."""
+    return any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells) and any(
+        "." in cell and cell.endswith("0") for cell in cells
+    )
 
 
 def cut_table(found: Header, typical_days: bool) -> Table:

@@ -72,13 +72,22 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, str
         try:
             text, label = raw.decode("utf-8"), "UTF-8"
         except UnicodeDecodeError:
-            text, label = raw.decode("cp1252", errors="replace"), FALLBACK_ENCODING
+            text, label = _decode_legacy(raw)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it again as plain text in UTF-8.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, label
+
+
+def _decode_legacy(raw: bytes) -> tuple[str, str]:
+    """A code page, or UTF-8 into which a few bytes of one were pasted."""
+    text = raw.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * stray:
+        return text, "UTF-8"
+    return raw.decode("cp1252", errors="replace"), FALLBACK_ENCODING
 
 
 def _decode_as(raw: bytes, label: str, name: str) -> str:

@@ -129,7 +129,8 @@ def _from_text(kinds: dict[int, str], named: dict[int, set[str]], numeric: list[
         start, end = (*start, *end), ()
     if len(start) == 1 and kinds[start[0]] == "date" and not end:
         hours = [i for i in numeric if named[i] & (_HOUR_WORDS | _TIME_WORDS) and len(named[i]) <= 2]
-        start = (*start, *hours[:1])
+        minutes = [i for i in numeric if hours and named[i] and named[i] <= _PART_WORDS[-1]]
+        start = (*start, *hours[:1], *minutes[:1])
     if len(start) == 1 and kinds[start[0]] == "time":
         dates = [i for i in numeric if named[i] and named[i] <= _DATE_WORDS - {"data"}]
         if dates:
@@ -140,7 +141,7 @@ def _from_text(kinds: dict[int, str], named: dict[int, set[str]], numeric: list[
 
 
 def _from_number(index: int, header: str, names: set[str], first: str, has_units: bool) -> TimeColumns | None:
-    if not names & (_DATE_WORDS | _TIME_WORDS | {"epoch", "unix"}) or len(names) > 3 or "data" in names:
+    if not names & (_DATE_WORDS | _TIME_WORDS | {"epoch", "unix", "ts"}) or len(names) > 3 or "data" in names:
         return None
     unit = next((_SECONDS_IN[name] for name in sorted(names) if name in _SECONDS_IN), None)
     if header == "TIME" and ((has_units and unit == 3600) or _FORTRAN_NUMBER.fullmatch(first)):

@@ -17,6 +17,11 @@ _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _KWH_IN = {
     **{f"{prefix}wh": size / 1e3 for prefix, size in _PREFIXES.items()},
     **{f"{prefix}j": size / 3.6e6 for prefix, size in _PREFIXES.items()},
+    **{
+        f"{name}watthour{s}": size
+        for name, size in (("", 1e-3), ("kilo", 1), ("mega", 1e3))
+        for s in ("", "s")
+    },
     **{"btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU},
     **{"therm": 1e5 * _BTU, "therms": 1e5 * _BTU, "thm": 1e5 * _BTU, "dth": 1e6 * _BTU},
     **{"kcal": _KCAL, "mcal": 1e3 * _KCAL, "gcal": 1e6 * _KCAL},
@@ -40,7 +45,7 @@ _CENTS = rf"{_CURRENCY}?(?:c|ct|cts|cents?|¢|p|pence|rp|øre|öre|ore){_CURRENC
 # Units of other things. A header that has one must not pass for a header with none.
 _FOREIGN = re.compile(
     rf"[kmg]?(va|var|varh|vah|wp)|[ns]?m3|ft3|[cm]cf|l|litres?|liters?|gal|kg|lbs?|hp"
-    rf"|mbtuh?|t[jw]h?|{_CURRENCY}"
+    rf"|bar|k?pa|psi|mbtuh?|t[jw]h?|{_CURRENCY}"
 )
 
 

@@ -1,0 +1,63 @@
+"""Sizes a plant over a long horizon by cutting planes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.errors import UnboundedError
+from trigen_cli.optimize.cutting_planes import SizeSearch
+from trigen_cli.optimize.dispatcher import Dispatcher, NotConvexError
+from trigen_cli.optimize.operation import Operation
+from trigen_cli.optimize.plain import solve_plainly
+from trigen_cli.optimize.reading import chosen_size, operation_of, rebuilt
+from trigen_cli.plant.days import on_days, peak_days, periods_per_day
+from trigen_cli.plant.parts import Plant
+from trigen_cli.progress import Progress, silent
+from trigen_cli.solvers.solution import Solution, SolveOptions, relative_gap, status_at
+
+SAMPLED_DAYS = 24
+ROUGH = SolveOptions("highs", time_limit=20, gap=1e-3)
+
+
+def size_by_cuts(plant: Plant, options: SolveOptions, progress: Progress = silent) -> Operation | None:
+    """None where cutting planes do not apply, or do not settle the matter."""
+    factors = [plant.devices[name].annuity * plant.timeline.years for name in plant.undecided]
+    try:
+        dispatcher = Dispatcher(plant)
+        design = SizeSearch(plant, factors, [dispatcher], np.ones(1)).run(first_guess(plant), options, progress)
+        values = dispatcher.solve(design.sizes).values
+    except NotConvexError:
+        return None
+    model = replace(dispatcher.model, plant=plant)
+    sizes = {
+        name: chosen_size(model, values, name, size) for name, size in zip(plant.undecided, design.sizes, strict=True)
+    }
+    given = sum(plant.capital(name) for name in plant.devices if name not in sizes)
+    cost, bound = design.cost + given, design.bound + given
+    if not dispatcher.pairs.offend(values).any():
+        solution = Solution(status_at(relative_gap(cost, bound)), "highs", objective=cost, bound=bound)
+        return operation_of(*rebuilt(model, values, sizes), solution)
+    # The bound holds with the exclusions too, so a dispatch that keeps them may still be proven.
+    operation = solve_plainly(plant.with_sizes(sizes), replace(options, solver="highs"))
+    gap = relative_gap(operation.total_cost, bound) if operation else np.inf
+    return replace(operation, gap=gap, status=status_at(gap)) if operation and gap <= options.gap else None
+
+
+def first_guess(plant: Plant) -> Floats:
+    """The best sizes on a sample of the days; failing that, the highest demand."""
+    per_day = periods_per_day(plant.timeline)
+    days = len(plant.timeline) // per_day if per_day else 0
+    if per_day and days > 2 * SAMPLED_DAYS:
+        stride = days // SAMPLED_DAYS
+        stride += stride % 7 == 0  # so that it meets every day of the week
+        stand_in = np.minimum(np.arange(days) // stride * stride + stride // 2, days - 1)
+        peaks = sorted(peak_days(plant, per_day))
+        stand_in[peaks] = peaks
+        try:
+            rough = solve_plainly(on_days(plant, stand_in), ROUGH)
+        except UnboundedError:
+            raise NotConvexError from None
+        if rough:
+            return np.array([rough.plant.devices[name].size for name in plant.undecided])
+    return np.full(len(plant.undecided), max((item.power.max() for item in plant.demands.values()), default=1))

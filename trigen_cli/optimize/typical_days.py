@@ -1,0 +1,76 @@
+"""Chooses the sizes on clustered days, and proves them on the whole horizon."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.optimize.operation import Operation, TypicalDaysCheck
+from trigen_cli.optimize.plain import solve_plainly
+from trigen_cli.plant.days import on_days, peak_days, periods_per_day, varying_series
+from trigen_cli.plant.parts import Plant
+from trigen_cli.progress import Progress
+from trigen_cli.solvers.solution import SolveOptions
+
+MOST_ROUNDS = 8
+DAYS_ADDED_A_ROUND = 2
+UNMET_PRICE = 1e4  # times the dearest kWh of the case, so that only what cannot be served goes unmet
+
+
+def size_on_typical_days(plant: Plant, options: SolveOptions, progress: Progress) -> Operation | None:
+    """The operation over the whole horizon. None if no design from typical days can serve it."""
+    per_day, asked = periods_per_day(plant.timeline), plant.typical_days
+    assert per_day is not None and asked is not None
+    progress("Clustering the days", 0, None)
+    stand_in = _clustered(plant, per_day, asked)
+    own_days = peak_days(plant, per_day)
+    first_unmet: dict[str, float] = {}
+    for _ in range(MOST_ROUNDS):
+        stand_in[sorted(own_days)] = sorted(own_days)
+        progress("Sizing on typical days", 0, None)
+        design = solve_plainly(on_days(plant, stand_in), options)
+        if design is None:
+            return None
+        built = replace(plant, devices=design.plant.devices)
+        progress("Running the whole horizon", 0, None)
+        if full := solve_plainly(built, options):
+            unmet = first_unmet or dict.fromkeys(plant.firm_demands, 0.0)
+            check = TypicalDaysCheck(asked, len(set(stand_in)), design.total_cost, full.total_cost, unmet)
+            verdict = design if design.status == "feasible" else full
+            return replace(full, status=verdict.status, gap=verdict.gap, typical_days=check)
+        short = _shortfalls(built, options)
+        first_unmet = first_unmet or {name: plant.timeline.energy(power) for name, power in short.items()}
+        worst = sum(short.values(), np.zeros(len(plant.timeline))).reshape(-1, per_day).max(axis=1)
+        failed = [int(day) for day in np.argsort(-worst) if worst[day] > 0 and day not in own_days]
+        if not failed:
+            return None
+        own_days.update(failed[:DAYS_ADDED_A_ROUND])
+    return None
+
+
+def _shortfalls(built: Plant, options: SolveOptions) -> dict[str, Floats]:
+    prices = [np.abs(bus.market.list_price).max() for bus in built.buses.values() if bus.market]
+    strained = solve_plainly(built.with_backup(UNMET_PRICE * (max(prices, default=0) or 1)), options)
+    return {name: strained.unmet[name] for name in built.firm_demands} if strained else {}
+
+
+def _clustered(plant: Plant, per_day: int, count: int) -> Indices:
+    """For each day, the most central day of its cluster."""
+    series = varying_series(plant)
+    if not series:
+        return np.zeros(len(plant.timeline) // per_day, dtype=np.int64)
+    import pandas as pd
+    import tsam
+
+    # tsam needs only the periods in a day, so each is passed as an hour.
+    table = pd.DataFrame({f"series {number:04}": values for number, values in enumerate(series)})
+    table.index = pd.date_range("2001-01-01", periods=len(table), freq="h")
+    result = tsam.aggregate(
+        table,
+        count,
+        period_duration=per_day,
+        temporal_resolution=1.0,
+        cluster=tsam.ClusterConfig(method="hierarchical", representation="medoid"),
+        preserve_column_means=False,
+    )
+    return np.array(result.clustering.cluster_centers, dtype=np.int64)[result.cluster_assignments]

@@ -1,0 +1,90 @@
+"""A plant on a few of its days, each standing for others."""
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from trigen_cli.arrays import Floats, Indices
+from trigen_cli.case.timeline import Timeline
+from trigen_cli.plant.market import Span
+from trigen_cli.plant.parts import Plant
+
+
+def periods_per_day(timeline: Timeline) -> int | None:
+    """None unless the horizon is whole days, all divided alike."""
+    count = int(np.searchsorted(np.cumsum(timeline.hours), 24 - 1e-6)) + 1
+    if timeline.has_days or len(timeline) % count or not np.isclose(timeline.hours[:count].sum(), 24):
+        return None
+    return count if np.allclose(timeline.hours.reshape(-1, count), timeline.hours[:count]) else None
+
+
+def peak_days(plant: Plant, per_day: int) -> set[int]:
+    """The day of each carrier's highest demand."""
+    totals: dict[str, Floats] = {}
+    for demand in plant.demands.values():
+        totals[demand.carrier] = totals.get(demand.carrier, 0) + demand.power
+    return {int(power.argmax()) // per_day for power in totals.values() if np.ptp(power) > 0}
+
+
+def varying_series(plant: Plant) -> list[Floats]:
+    """Each series that changes over time, once."""
+
+    def arrays(part: Any) -> Iterator[Floats]:
+        if isinstance(part, np.ndarray):
+            yield part
+        elif isinstance(part, dict | tuple):
+            for item in part.values() if isinstance(part, dict) else part:
+                yield from arrays(item)
+        elif is_dataclass(part) and not isinstance(part, Span):
+            yield from arrays(tuple(getattr(part, field.name) for field in fields(part)))
+
+    found = arrays((plant.demands, plant.buses, plant.converters, plant.stores))
+    return list({a.tobytes(): a for a in found if np.isfinite(a).all() and np.ptp(a) > 0}.values())
+
+
+def on_days(plant: Plant, stand_in: Indices) -> Plant:
+    """`stand_in` names, for each real day, the day that is run in its place."""
+    per_day = len(plant.timeline) // len(stand_in)
+    days, sequence, weights = np.unique(stand_in, return_inverse=True, return_counts=True)
+    within = np.arange(per_day)
+    kept = (days[:, None] * per_day + within).ravel()
+    new_period = (sequence[:, None] * per_day + within).ravel()
+
+    def reduced(part: Any) -> Any:
+        if isinstance(part, np.ndarray):
+            return part[kept]
+        if isinstance(part, Span):
+            return part.mapped(new_period)
+        if isinstance(part, dict):
+            return {name: reduced(item) for name, item in part.items()}
+        if isinstance(part, tuple):
+            return tuple(reduced(item) for item in part)
+        if is_dataclass(part) and not isinstance(part, type):
+            return replace(part, **{field.name: reduced(getattr(part, field.name)) for field in fields(part)})
+        return part
+
+    converters = {
+        name: replace(item, switching=replace(item.switching, initial_units=None, initial_hours=None))
+        if item.switching
+        else item
+        for name, item in plant.converters.items()
+    }
+    timeline = Timeline(
+        plant.timeline.hours[kept],
+        weight=np.repeat(weights.astype(float), per_day),
+        cycle=np.repeat(np.arange(len(days)), per_day),
+        minute=plant.timeline.minute[kept],
+        has_days=True,
+        day_sequence=sequence,
+    )
+    return replace(
+        plant,
+        timeline=timeline,
+        buses=reduced(plant.buses),
+        demands=reduced(plant.demands),
+        converters=reduced(converters),
+        stores=reduced(plant.stores),
+        typical_days=None,
+    )
