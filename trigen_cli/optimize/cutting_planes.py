@@ -140,7 +140,9 @@ class SizeSearch:
             builder.add(rows[:, None], self.columns, -np.array([cut.slope for cut in cuts]))
         return builder.program()
 
-    def _propose(self, master: Program, centre: Floats | None = None, radius: float = math.inf) -> Design | None:
+    def _propose(
+        self, master: Program, centre: Floats | None = None, radius: float = math.inf
+    ) -> Design | None:
         """The best sizes by the cuts, near the centre. None while the cuts let the cost fall for ever."""
         session = HighsSession(master, SolveOptions(gap=0), small=True)
         if centre is not None and math.isfinite(radius):

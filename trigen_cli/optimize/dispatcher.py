@@ -38,7 +38,9 @@ class Dispatcher:
         self.names = plant.undecided
         if any(item.switching for item in plant.converters.values()):
             raise NotConvexError
-        devices = {name: replace(item, size=item.largest_size, price=None) for name, item in plant.devices.items()}
+        devices = {
+            name: replace(item, size=item.largest_size, price=None) for name, item in plant.devices.items()
+        }
         self.model = formulate(replace(plant.with_backup(0), devices=devices))
         program, layout = self.model.program, self.model.layout
         self.pairs = Pairs(program, [(self.model, 0)])
@@ -87,7 +89,9 @@ class Dispatcher:
         solution = self._session.solve()
         if solution.status != "optimal":
             raise NotConvexError
-        worth = np.minimum(solution.reduced_costs[self._columns], 0) * self._factor * (by_size < self._ceiling)
+        worth = (
+            np.minimum(solution.reduced_costs[self._columns], 0) * self._factor * (by_size < self._ceiling)
+        )
         slope = np.bincount(self._owner, worth, len(sizes)).astype(float)
         meets_demand = bool(solution.values[self._unmet].max(initial=0) <= UNMET_KW)
         self.cuts[sizes.tobytes()] = Cut(sizes, solution.objective, slope, meets_demand)

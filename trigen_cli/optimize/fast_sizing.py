@@ -25,13 +25,16 @@ def size_by_cuts(plant: Plant, options: SolveOptions, progress: Progress = silen
     factors = [plant.devices[name].annuity * plant.timeline.years for name in plant.undecided]
     try:
         dispatcher = Dispatcher(plant)
-        design = SizeSearch(plant, factors, [dispatcher], np.ones(1)).run(first_guess(plant), options, progress)
+        design = SizeSearch(plant, factors, [dispatcher], np.ones(1)).run(
+            first_guess(plant), options, progress
+        )
         values = dispatcher.solve(design.sizes).values
     except NotConvexError:
         return None
     model = replace(dispatcher.model, plant=plant)
     sizes = {
-        name: chosen_size(model, values, name, size) for name, size in zip(plant.undecided, design.sizes, strict=True)
+        name: chosen_size(model, values, name, size)
+        for name, size in zip(plant.undecided, design.sizes, strict=True)
     }
     given = sum(plant.capital(name) for name in plant.devices if name not in sizes)
     cost, bound = design.cost + given, design.bound + given
@@ -60,4 +63,6 @@ def first_guess(plant: Plant) -> Floats:
             raise NotConvexError from None
         if rough:
             return np.array([rough.plant.devices[name].size for name in plant.undecided])
-    return np.full(len(plant.undecided), max((item.power.max() for item in plant.demands.values()), default=1))
+    return np.full(
+        len(plant.undecided), max((item.power.max() for item in plant.demands.values()), default=1)
+    )

@@ -77,7 +77,6 @@ def _least_strain(plant: Plant, options: SolveOptions, with_surplus: bool) -> St
         buses={
             name: replace(bus, dump_cost=zero) if name in closed else bus for name, bus in plant.buses.items()
         },
-        
         devices={
             name: replace(device, price=None, size=device.size if name in switched else device.largest_size)
             for name, device in plant.devices.items()

@@ -7,11 +7,11 @@ from trigen_cli.optimize.formulation import formulate
 from trigen_cli.optimize.infeasible import infeasible_error
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.optimize.plain import solve_plainly
+from trigen_cli.optimize.typical_days import size_on_typical_days
+from trigen_cli.plant.days import periods_per_day
 from trigen_cli.plant.parts import Plant
 from trigen_cli.progress import Progress, silent
 from trigen_cli.solvers.solution import Deadline, SolveOptions
-from trigen_cli.optimize.typical_days import size_on_typical_days
-from trigen_cli.plant.days import periods_per_day
 
 if TYPE_CHECKING:
     from trigen_cli.solvers.highs import Basis
@@ -36,9 +36,16 @@ def optimize(
     elif plant.typical_days:
         operation = size_on_typical_days(plant, options, progress)
         if operation is None:
-            notes.append("No design from typical days served the whole horizon, so the sizes were chosen on all of it.")
+            notes.append(
+                "No design from typical days served the whole horizon, so the sizes were chosen on all of it."
+            )
     deadline = Deadline(options)
-    if operation is None and options.solver != "cbc" and plant.undecided and len(plant.timeline) >= LONG_HORIZON:
+    if (
+        operation is None
+        and options.solver != "cbc"
+        and plant.undecided
+        and len(plant.timeline) >= LONG_HORIZON
+    ):
         from trigen_cli.optimize.fast_sizing import size_by_cuts
 
         operation = size_by_cuts(plant, options, progress)
@@ -57,7 +64,11 @@ def _obstacle_to_clustering(plant: Plant) -> str | None:
         return "there is no size to choose"
     if per_day is None:
         return "the horizon is not made of whole days, all divided alike"
-    return "the horizon has no more days than that" if len(plant.timeline) <= per_day * (plant.typical_days or 0) else None
+    return (
+        "the horizon has no more days than that"
+        if len(plant.timeline) <= per_day * (plant.typical_days or 0)
+        else None
+    )
 
 
 def base_basis(plant: Plant, options: SolveOptions) -> "Basis | None":

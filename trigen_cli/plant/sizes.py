@@ -116,7 +116,9 @@ class Device:
         """The next size that can be had. A solver's noise above zero or above a step does not count."""
         assert self.choice is not None
         added = size - self.existing
-        return self.existing + (float(min(self.choice.at_least(added), self.choice.largest)) if added > 1e-6 else 0)
+        return self.existing + (
+            float(min(self.choice.at_least(added), self.choice.largest)) if added > 1e-6 else 0
+        )
 
     @property
     def is_at_max(self) -> bool:
