@@ -7,6 +7,7 @@ import numpy as np
 
 from trigen_cli.case.device_checks import check_equipment
 from trigen_cli.case.document import KeyPath
+from trigen_cli.case.exergy_checks import check_exergy
 from trigen_cli.case.presets import carriers_of
 from trigen_cli.case.problems import Problems, closest, suggest
 from trigen_cli.case.schema.case_file import CaseFile
@@ -42,6 +43,7 @@ def check_case(spec: CaseFile, timeline: Timeline | None, problems: Problems) ->
     for keys, _, device in (*equipment(spec), *baseline_equipment(spec)):
         check_equipment(keys, device, spec.economics, problems)
     _check_names(spec, problems)
+    check_exergy(spec.exergy, problems)
     if not problems.lost("sites", "devices", "demands", "links", "prices", "tariffs", "carriers", "baseline"):
         _check_sites(spec, problems)
         _check_carriers(spec, problems)
@@ -67,7 +69,9 @@ def _check_sites(spec: CaseFile, problems: Problems) -> None:
     for name, link in spec.links.items():
         for key, site in (("from", link.from_), ("to", link.to)):
             if site not in spec.sites:
-                problems.add(("links", name, key), f"is {site}, which is no site. {suggest(site, spec.sites)}")
+                problems.add(
+                    ("links", name, key), f"is {site}, which is no site. {suggest(site, spec.sites)}"
+                )
         if link.from_ == link.to:
             problems.add(("links", name), "starts and ends at the same site. Change from or to.")
         if link.carrier in spec.carriers and spec.carriers[link.carrier].shared:
@@ -115,7 +119,7 @@ def _check_carriers(spec: CaseFile, problems: Problems) -> None:
     for carrier in alone:
         match = _likely_meant(carrier, [other for other in uses if other != carrier])
         keys = uses[carrier][0]
-        if match and not (carrier in ("electricity", "heat", "cooling", "gas")):
+        if match and carrier not in ("electricity", "heat", "cooling", "gas"):
             problems.add(keys, f"names {carrier}, which appears nowhere else. Did you mean {match}?")
         elif "demands" not in keys:
             problems.warn(keys, f"names {carrier}, which nothing else supplies or takes, so it cannot run.")
@@ -129,7 +133,9 @@ def _likely_meant(carrier: str, others: list[str]) -> str | None:
 
     candidates = [other for other in others if letters(other) != letters(carrier)]
     swapped = [other for other in candidates if sorted(other.lower()) == sorted(carrier.lower())]
-    return swapped[0] if swapped else closest(carrier, candidates, cutoff=MISSPELT if len(carrier) > 4 else 0.74)
+    return (
+        swapped[0] if swapped else closest(carrier, candidates, cutoff=MISSPELT if len(carrier) > 4 else 0.74)
+    )
 
 
 def _check_rules(spec: CaseFile, problems: Problems) -> None:
@@ -149,7 +155,9 @@ def _check_rules(spec: CaseFile, problems: Problems) -> None:
     ):
         for name in names:
             if name not in known:
-                problems.add((*keys, key), f"names {name}, which is no {noun}. {suggest(name, sorted(known))}")
+                problems.add(
+                    (*keys, key), f"names {name}, which is no {noun}. {suggest(name, sorted(known))}"
+                )
 
 
 def _check_tariff_calendars(spec: CaseFile, timeline: Timeline, problems: Problems) -> None:

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from trigen_cli.case.document import Document, KeyPath
 from trigen_cli.case.schema.base import UnknownKey, show
+from trigen_cli.case.yaml_source import dotted
 from trigen_cli.errors import InputError
 
 MOST_PROBLEMS = 50
@@ -63,10 +64,6 @@ class Problems:
             raise InputError(*errors)
 
 
-def dotted(keys: KeyPath) -> str:
-    return ".".join(str(key) for key in keys)
-
-
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_lower = {name.lower(): name for name in known}
     matches = get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=cutoff)
@@ -104,10 +101,7 @@ def _keys_of(detail: ErrorDetails, data: Any) -> KeyPath:
     for position, part in enumerate(detail["loc"], start=1):
         if may_be_tag and isinstance(data, dict) and data.get("type") == part:
             may_be_tag = False
-        elif isinstance(data, dict) and part in data:
-            keys.append(part)
-            data, may_be_tag = data[part], True
-        elif isinstance(data, list) and isinstance(part, int) and part < len(data):
+        elif isinstance(data, dict | list) and part in (data if isinstance(data, dict) else range(len(data))):
             keys.append(part)
             data, may_be_tag = data[part], True
         elif detail["type"] == "missing" and position == len(detail["loc"]):

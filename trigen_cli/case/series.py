@@ -71,7 +71,9 @@ def fill_values(spec: CaseFile, problems: Problems) -> tuple[Timeline | None, li
     return build_timeline(spec.time, count, columns, problems), uses
 
 
-def _requests(spec: CaseFile, values: dict[KeyPath, Value], problems: Problems) -> dict[KeyPath, ColumnRequest]:
+def _requests(
+    spec: CaseFile, values: dict[KeyPath, Value], problems: Problems
+) -> dict[KeyPath, ColumnRequest]:
     requests = {}
     for keys, value in values.items():
         source = value.given
@@ -132,7 +134,9 @@ def _check_range(keys: KeyPath, value: Value, reading: Reading, problems: Proble
         )
 
 
-def _period_count(spec: CaseFile, values: dict[KeyPath, Value], problems: Problems, tables_failed: bool) -> int:
+def _period_count(
+    spec: CaseFile, values: dict[KeyPath, Value], problems: Problems, tables_failed: bool
+) -> int:
     time = spec.time
     # Columns first, so that a list is blamed for not fitting the table.
     given = sorted(values.items(), key=lambda item: not isinstance(item[1].given, ColumnSource))
@@ -148,7 +152,7 @@ def _period_count(spec: CaseFile, values: dict[KeyPath, Value], problems: Proble
         pattern = time.step or [1.0]
         if not time.days:
             return len(pattern)
-        return len(time.days) * max(1, round(24 / sum(pattern))) * len(pattern)
+        lengths.append((("time",), len(time.days) * max(1, round(24 / sum(pattern))) * len(pattern)))
     first_keys, count = lengths[0]
     if count > MAX_PERIODS:
         problems.add(first_keys, f"has {count:,} periods, and the limit is {MAX_PERIODS:,}.")

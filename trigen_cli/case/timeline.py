@@ -119,7 +119,9 @@ def build_timeline(time: Time, count: int, columns: Columns | None, problems: Pr
         return Timeline(hours, ones, zeros, minute, False, starts, month)
     weekday = (dates.astype(np.int64) + 3) % 7  # 1 January 1970 was a Thursday
     holiday = np.isin(dates, np.array(time.holidays, dtype="datetime64[D]"))
-    return Timeline(hours, ones, zeros, minute, False, starts, month, weekday, (weekday >= 5) | holiday, holiday)
+    return Timeline(
+        hours, ones, zeros, minute, False, starts, month, weekday, (weekday >= 5) | holiday, holiday
+    )
 
 
 def _seconds_before(hours: Floats) -> Indices:

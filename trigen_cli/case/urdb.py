@@ -50,14 +50,17 @@ class _Import:
         for period, conditions in self.schedule("energy", len(structure)):
             tiers = structure[period]
             if len(tiers) > 1 and any(tier.get("unit", "kWh") != "kWh" for tier in tiers):
-                raise ValueError(f"energyratestructure has tiers in {tiers[0].get('unit')}; only kWh is known")
+                raise ValueError(
+                    f"energyratestructure has tiers in {tiers[0].get('unit')}; only kWh is known"
+                )
             sell = {"sell_rate": tiers[0]["sell"]} if "sell" in tiers[0] else {}
             if len({tier.get("sell") for tier in tiers}) > 1:
                 self.remarks.append("sale rates of higher tiers")
             bands.append({"name": f"period {period + 1}", **conditions, **_price(tiers), **sell})
         for band in bands:
             if "tiers" in band and any(
-                other["name"] != band["name"] and set(other["months"]) & set(band["months"]) for other in bands
+                other["name"] != band["name"] and set(other["months"]) & set(band["months"])
+                for other in bands
             ):
                 self.remarks.append(
                     "energy tiers across time-of-use periods (each period's tiers count only its own kWh)"

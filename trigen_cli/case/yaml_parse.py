@@ -182,7 +182,8 @@ class _Builder:
     def mapping(self, start: Any, keys: KeyPath) -> _Node:
         own: dict[str, _Node] = {}
         inherited: dict[str, _Node] = {}
-        previous, previous_key = None, ""
+        previous: Any = None
+        previous_key = ""
         for event in self.events:
             if isinstance(event, yaml.MappingEndEvent):
                 break

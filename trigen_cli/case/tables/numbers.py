@@ -105,8 +105,8 @@ def read_numbers(cells: list[str], mark: str | None, mark_elsewhere: Callable[[]
 def _has_stray_mark(numbers: list[str], mark: str) -> bool:
     """1,234 among values like 12.5 is more likely typed with the other mark than a hundred times as large."""
     grouped = [text for text in numbers if mark not in text and _EITHER_WAY.fullmatch(text)]
-    wholes = (text.lstrip("+-").partition(mark)[0] for text in numbers if mark in text or text.isdecimal())
-    return bool(grouped) and all(len(whole) < 3 for whole in wholes)
+    others = (text.lstrip("+-") for text in numbers if mark in text or not _EITHER_WAY.fullmatch(text))
+    return bool(grouped) and all(len(text.partition(mark)[0]) < 3 for text in others)
 
 
 def _finite(numbers: Numbers, cells: list[str]) -> Numbers:
