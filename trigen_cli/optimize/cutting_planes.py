@@ -5,24 +5,24 @@ lower bound, and any size that has been dispatched is an upper bound, so the gap
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trigen_cli.arrays import Floats
-from trigen_cli.optimize.dispatcher import Cut, Dispatcher, NotConvexError
+from trigen_cli.optimize.dispatcher import Cut, NotConvexError, OperatingCosts
 from trigen_cli.optimize.sizing import add_size_choice, least_size
 from trigen_cli.plant.parts import Plant
 from trigen_cli.progress import Progress, silent
 from trigen_cli.solvers.highs import HighsSession
 from trigen_cli.solvers.program import Builder, Program
-from trigen_cli.solvers.solution import Deadline, SolveOptions, no_solution_in_time, relative_gap
+from trigen_cli.solvers.solution import PROVEN_GAP, Deadline, SolveOptions, no_solution_in_time, relative_gap
 
 MOST_ROUNDS = 400
 MOST_PENALTY_RISES = 5
 FIRST_RADIUS = 0.1  # of each size
-MOST_OPEN_COLUMNS = 400_000  # over all dispatchers; past it, each gives back its memory after a solve
+FINE_GAP = 1e-9  # sought in place of the default, as the last rounds cost little and settle the cents
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +34,11 @@ class Design:
 
 class SizeSearch:
     def __init__(
-        self, plant: Plant, price_factors: Sequence[float], dispatchers: Sequence[Dispatcher], weights: Floats
+        self, plant: Plant, price_factors: Sequence[float], costs: OperatingCosts, weights: Floats
     ) -> None:
         """Minimises the investments times their factors, plus the operating costs times their weights."""
         self.devices = [plant.devices[name] for name in plant.undecided]
-        self.factors, self.dispatchers, self.weights = price_factors, dispatchers, weights
+        self.factors, self.costs, self.weights = price_factors, costs, weights
         builder = Builder()
         self.columns = np.array(
             [
@@ -46,54 +46,59 @@ class SizeSearch:
                 for device, factor in zip(self.devices, price_factors, strict=True)
             ]
         )
-        self.operating = builder.columns(("years", "cost"), len(weights), cost=weights, lower=-math.inf)
+        self.operating = builder.columns(("years", "cost"), 1, cost=1, lower=-math.inf)
         self.choices = builder.program()
         self.steps = np.array([(device.choice and device.choice.step) or 0 for device in self.devices])
-        self.is_large = sum(len(item.model.program.cost) for item in dispatchers) > MOST_OPEN_COLUMNS
+        self.best: Design | None = None  # of those that meet every demand
+        self.bound = -math.inf
 
-    def run(self, start: Floats, options: SolveOptions, progress: Progress = silent) -> Design:
+    def run(self, guess: Callable[[], Floats], options: SolveOptions, progress: Progress = silent) -> Design:
         """Raises NotConvexError where the plain model has to decide."""
         deadline = Deadline(options)
-        self._raise_penalty(self._first_penalty())
-        centre, meets_demand = self._evaluate(self._on_offer(start))
-        best = centre if meets_demand else None
+        self.costs.penalty = max(self.costs.penalty, self._first_penalty())
         # Cuts from an earlier search describe the costs well enough to go straight to their optimum.
-        radius = FIRST_RADIUS if len(self.dispatchers[0].cuts) == 1 else math.inf
-        bound, rises = -math.inf, 0
+        radius = math.inf if self.costs.cuts else FIRST_RADIUS
+        known = self.costs.exact_cuts or [self.costs.cut_at(self._on_offer(guess()))]
+        centre = min((self._priced(cut) for cut in known), key=lambda design: design.cost)
+        gap = FINE_GAP if options.gap <= PROVEN_GAP else options.gap
+        self._search(centre, radius, gap, deadline, progress)
+        if self.best is None:
+            raise no_solution_in_time() if deadline.has_passed else NotConvexError
+        if relative_gap(self.best.cost, self.bound) > max(gap, options.gap):
+            self._propose(self._master())
+        if relative_gap(self.best.cost, self.bound) > max(PROVEN_GAP, gap) and not deadline.has_passed:
+            raise NotConvexError
+        return replace(self.best, bound=min(self.bound, self.best.cost))
+
+    def _search(
+        self, centre: Design, radius: float, gap: float, deadline: Deadline, progress: Progress
+    ) -> None:
+        rises = 0
         for done in range(MOST_ROUNDS):
             progress("Choosing the sizes", done, None)
-            master = self._master()
-            tolerance = 0.9 * options.gap * abs(centre.cost) + 1e-9
+            master, tolerance = self._master(), 0.9 * gap * abs(centre.cost) + 1e-9
             proposal = self._propose(master, centre.sizes, radius)
             if proposal is None:
-                raise NotConvexError
-            if math.isinf(radius):
-                bound = max(bound, proposal.bound)
-            elif proposal.cost >= centre.cost - tolerance and (anywhere := self._propose(master)):
-                bound = max(bound, anywhere.bound)
-                proposal = anywhere
-            if best and (relative_gap(best.cost, bound) <= options.gap or deadline.has_passed):
-                whole = self._propose(master) if math.isinf(bound) else None
-                return Design(best.sizes, best.cost, min(whole.bound if whole else bound, best.cost))
-            if deadline.has_passed:
-                raise no_solution_in_time()
-            is_known = proposal.sizes.tobytes() in self.dispatchers[0].cuts
-            trial, meets_demand = self._evaluate(proposal.sizes)
-            if meets_demand and (best is None or trial.cost < best.cost):
-                best = trial
-            elif not meets_demand and trial.cost <= bound + 0.1 * tolerance:
+                return
+            if math.isfinite(radius) and proposal.cost >= centre.cost - tolerance:
+                proposal = self._propose(master) or proposal
+            if deadline.has_passed or (self.best and relative_gap(self.best.cost, self.bound) <= gap):
+                return
+            count = len(self.costs.cuts)
+            cut = self.costs.cut_at(proposal.sizes)
+            trial = self._priced(cut)
+            if not cut.meets_demand and trial.cost <= self.bound + tolerance:
                 # It pays to leave demand unmet, so the penalty is too low, or the plant infeasible.
                 if (rises := rises + 1) > MOST_PENALTY_RISES:
-                    raise NotConvexError
-                self._raise_penalty(30 * self.dispatchers[0].penalty)
-                trial = centre = best or self._evaluate(trial.sizes)[0]
-            elif is_known and trial.cost >= centre.cost:
-                raise NotConvexError  # rounding keeps the bounds apart
+                    return
+                self.costs.penalty *= 30
+                trial = centre = self.best or self._priced(self.costs.cut_at(trial.sizes))
+            elif len(self.costs.cuts) == count and trial.cost >= centre.cost:
+                return  # rounding keeps the bounds apart
             gain, hoped = centre.cost - trial.cost, centre.cost - proposal.cost
             if gain > 0:
                 centre = trial
             radius *= 2 if gain > 0.5 * hoped else 0.7 if gain < 0 else 1
-        raise NotConvexError
 
     def _first_penalty(self) -> float:
         """Dearer than a kW more of every device, and than any kWh bought."""
@@ -102,42 +107,33 @@ class SizeSearch:
             for device, factor in zip(self.devices, self.factors, strict=True)
             if device.price
         )
-        model = self.dispatchers[0].model
+        model = self.costs.dispatchers[0].model
         running = [np.abs(model.program.cost[block]).max() for block in model.layout.buy.values()]
         return per_kw / self.weights.sum() + 10 * max(running, default=0) + 1e-3
-
-    def _raise_penalty(self, penalty: float) -> None:
-        for dispatcher in self.dispatchers:
-            dispatcher.raise_penalty(penalty)
 
     def _on_offer(self, sizes: Floats) -> Floats:
         sizes = np.clip(sizes, self.choices.lower[self.columns], self.choices.upper[self.columns])
         return np.array([device.on_offer(size) for device, size in zip(self.devices, sizes, strict=True)])
 
-    def _evaluate(self, sizes: Floats) -> tuple[Design, bool]:
-        """Also whether these sizes meet every demand."""
-        cuts: list[Cut] = []
-        basis = None
-        for dispatcher in self.dispatchers:
-            dispatcher.basis = dispatcher.basis or basis
-            cuts.append(dispatcher.cut_at(sizes))
-            if self.is_large:
-                basis = dispatcher.rest()
+    def _priced(self, cut: Cut) -> Design:
+        """The design that a cut was made at. It is kept if it is the best so far."""
         prices = sum(
             factor * device.price_of(size)
-            for device, factor, size in zip(self.devices, self.factors, sizes, strict=True)
+            for device, factor, size in zip(self.devices, self.factors, cut.sizes.tolist(), strict=True)
         )
-        cost = prices + float(self.weights @ [cut.cost for cut in cuts])
-        return Design(sizes, cost), all(cut.meets_demand for cut in cuts)
+        design = Design(cut.sizes, prices + float(self.weights @ cut.costs))
+        if cut.meets_demand and (self.best is None or design.cost < self.best.cost):
+            self.best = design
+        return design
 
     def _master(self) -> Program:
-        builder = Builder(self.choices)
-        for column, dispatcher in zip(self.operating, self.dispatchers, strict=True):
-            cuts = dispatcher.cuts.values()
-            lower = [cut.cost - cut.slope @ cut.sizes for cut in cuts]
-            rows = builder.rows(("years", "cuts"), len(cuts), lower=lower)
-            builder.add(rows, column)
-            builder.add(rows[:, None], self.columns, -np.array([cut.slope for cut in cuts]))
+        builder, cuts = Builder(self.choices), self.costs.cuts
+        slopes = self.weights @ np.array([cut.slopes for cut in cuts])
+        costs = np.array([cut.costs for cut in cuts]) @ self.weights
+        lower = costs - (slopes * np.array([cut.sizes for cut in cuts])).sum(axis=1)
+        rows = builder.rows(("years", "cuts"), len(cuts), lower=lower)
+        builder.add(rows, self.operating)
+        builder.add(rows[:, None], self.columns, -slopes)
         return builder.program()
 
     def _propose(
@@ -152,4 +148,6 @@ class SizeSearch:
         solution = session.solve()
         if not solution.is_found:
             return None
-        return Design(self._on_offer(solution.values[self.columns]), solution.objective, solution.bound)
+        if math.isinf(radius):
+            self.bound = max(self.bound, solution.bound)
+        return Design(self._on_offer(solution.values[self.columns]), solution.objective)

@@ -1,5 +1,6 @@
 """The operating cost of a plant as a function of its sizes, for the search by cutting planes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from trigen_cli.solvers.highs import Basis, HighsSession
 from trigen_cli.solvers.solution import Solution
 
 UNMET_KW = 1e-7
+MOST_OPEN_COLUMNS = 2_000_000  # over all years; past it, each gives back the solver's memory after a solve
 
 
 class NotConvexError(Exception):
@@ -20,12 +22,13 @@ class NotConvexError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """No sizes `s` run for less than `cost + slope @ (s - sizes)`."""
+    """In no year do sizes `s` run for less than `costs[year] + slopes[year] @ (s - sizes)`."""
 
     sizes: Floats
-    cost: float
-    slope: Floats
+    costs: Floats
+    slopes: Floats
     meets_demand: bool
+    penalty: float
 
 
 class Dispatcher:
@@ -35,8 +38,10 @@ class Dispatcher:
     """
 
     def __init__(self, plant: Plant) -> None:
-        self.names = plant.undecided
-        if any(item.switching for item in plant.converters.values()):
+        names = plant.undecided
+        # In these, a size is more than a bound.
+        is_chained = plant.timeline.day_sequence is not None and not plant.stores.keys().isdisjoint(names)
+        if is_chained or any(item.switching for item in plant.converters.values()):
             raise NotConvexError
         devices = {
             name: replace(item, size=item.largest_size, price=None) for name, item in plant.devices.items()
@@ -46,59 +51,82 @@ class Dispatcher:
         self.pairs = Pairs(program, [(self.model, 0)])
         if program.integer.any() or self.pairs.pay_to_offend().any():
             raise NotConvexError
-        limits = [limit for limit in layout.limits if limit.device in self.names]
+        limits = [limit for limit in layout.limits if limit.device in names]
         count = len(plant.timeline)
         self._columns = np.concatenate([limit.columns for limit in limits])
         self._factor = np.concatenate([limit.factor * devices[limit.device].units for limit in limits])
         self._ceiling = np.repeat([limit.ceiling for limit in limits], count)
-        self._owner = np.repeat([self.names.index(limit.device) for limit in limits], count)
+        self._owner = np.repeat([names.index(limit.device) for limit in limits], count)
         self._unmet = np.array([layout.unmet[name] for name in plant.firm_demands], dtype=np.int64).ravel()
-        self._upper = program.upper[self._columns]
+        self._upper, self._penalty = program.upper[self._columns], 0.0
         self._session: HighsSession | None = None
-        self.basis: Basis | None = None
-        self.penalty = 0.0
-        self.cuts: dict[bytes, Cut] = {}  # by sizes; all of them valid at the present penalty or above
+        self._basis: Basis | None = None
 
-    def raise_penalty(self, penalty: float) -> None:
-        """To at least so much for each kW unmet in a period."""
-        if penalty > self.penalty:
-            self.penalty = penalty
-            self.cuts = {
-                key if cut.meets_demand else b"outdated" + key: cut for key, cut in self.cuts.items()
-            }
-            if self._session:
-                self._session.set_costs(self._unmet, penalty)
-
-    def cut_at(self, sizes: Floats) -> Cut:
-        if sizes.tobytes() not in self.cuts:
-            self.solve(sizes)
-        return self.cuts[sizes.tobytes()]
-
-    def solve(self, sizes: Floats) -> Solution:
+    def solve(self, sizes: Floats, penalty: float, like: "Dispatcher | None" = None) -> Solution:
+        """`penalty` is for each kW unmet in a period. A first solve starts from the basis of `like`."""
         if self._session is None:
             self._session = HighsSession(self.model.program)
-            self._session.set_costs(self._unmet, self.penalty)
-            self._upper = self.model.program.upper[self._columns]
-            if self.basis:
-                self._session.start_from(self.basis)
-        by_size = self._factor * sizes[self._owner]
-        upper = np.minimum(by_size, self._ceiling)
+            self._upper, self._penalty = self.model.program.upper[self._columns], 0.0
+            if start := self._basis or (like and like.basis()):
+                self._session.start_from(start)
+        if penalty != self._penalty:
+            self._session.set_costs(self._unmet, penalty)
+        upper = np.minimum(self._factor * sizes[self._owner], self._ceiling)
         changed = upper != self._upper
         self._session.set_bounds(self._columns[changed], 0, upper[changed])
-        self._upper = upper
+        self._upper, self._penalty = upper, penalty
         solution = self._session.solve()
         if solution.status != "optimal":
             raise NotConvexError
-        worth = (
-            np.minimum(solution.reduced_costs[self._columns], 0) * self._factor * (by_size < self._ceiling)
-        )
-        slope = np.bincount(self._owner, worth, len(sizes)).astype(float)
-        meets_demand = bool(solution.values[self._unmet].max(initial=0) <= UNMET_KW)
-        self.cuts[sizes.tobytes()] = Cut(sizes, solution.objective, slope, meets_demand)
         return solution
 
-    def rest(self) -> Basis | None:
+    def slope(self, solution: Solution) -> Floats:
+        """What a unit more of each size adds to the cost of the last solution."""
+        binds = self._upper < self._ceiling
+        worth = np.minimum(solution.reduced_costs[self._columns], 0) * self._factor * binds
+        return np.bincount(self._owner, worth).astype(float)
+
+    def meets_demand(self, solution: Solution) -> bool:
+        return bool(solution.values[self._unmet].max(initial=0) <= UNMET_KW)
+
+    def basis(self) -> Basis | None:
+        return self._session.basis() if self._session else self._basis
+
+    def rest(self) -> None:
         """Give back the solver's memory, and keep only the basis."""
-        if self._session:
-            self.basis, self._session = self._session.basis(), None
-        return self.basis
+        self._basis, self._session = self.basis(), None
+
+
+class OperatingCosts:
+    """What is known of the operating costs of some years. No investment enters, so searches can share it."""
+
+    def __init__(self, years: Sequence[Plant]) -> None:
+        self.dispatchers = [Dispatcher(plant) for plant in years]
+        self.penalty = 0.0  # may only rise, or earlier cuts would cease to hold
+        self.cuts: list[Cut] = []
+        self._is_large = sum(len(item.model.program.cost) for item in self.dispatchers) > MOST_OPEN_COLUMNS
+
+    @property
+    def exact_cuts(self) -> list[Cut]:
+        """Those that give the cost at their own sizes, and not only a bound."""
+        return [cut for cut in self.cuts if cut.meets_demand or cut.penalty == self.penalty]
+
+    def solve(self, year: int, sizes: Floats) -> Solution:
+        dispatcher = self.dispatchers[year]
+        solution = dispatcher.solve(sizes, self.penalty, self.dispatchers[year - 1] if year else None)
+        if self._is_large and len(self.dispatchers) > 1:
+            dispatcher.rest()
+        return solution
+
+    def cut_at(self, sizes: Floats) -> Cut:
+        for cut in self.exact_cuts:
+            if np.allclose(cut.sizes, sizes, rtol=1e-12, atol=0):
+                return cut
+        costs, slopes, meets_demand = [], [], True
+        for year, dispatcher in enumerate(self.dispatchers):
+            solution = self.solve(year, sizes)
+            costs.append(solution.objective)
+            slopes.append(dispatcher.slope(solution))
+            meets_demand &= dispatcher.meets_demand(solution)
+        self.cuts.append(Cut(sizes, np.array(costs), np.array(slopes), meets_demand, self.penalty))
+        return self.cuts[-1]

@@ -1,13 +1,14 @@
 """Sizes a plant over a long horizon by cutting planes."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.errors import UnboundedError
 from trigen_cli.optimize.cutting_planes import SizeSearch
-from trigen_cli.optimize.dispatcher import Dispatcher, NotConvexError
+from trigen_cli.optimize.dispatcher import NotConvexError, OperatingCosts
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.optimize.plain import solve_plainly
 from trigen_cli.optimize.reading import chosen_size, operation_of, rebuilt
@@ -24,16 +25,16 @@ def size_by_cuts(plant: Plant, options: SolveOptions, progress: Progress = silen
     """None where cutting planes do not apply, or do not settle the matter."""
     factors = [plant.devices[name].annuity * plant.timeline.years for name in plant.undecided]
     try:
-        dispatcher = Dispatcher(plant)
-        design = SizeSearch(plant, factors, [dispatcher], np.ones(1)).run(
-            first_guess(plant), options, progress
+        costs = OperatingCosts([plant])
+        design = SizeSearch(plant, factors, costs, np.ones(1)).run(
+            partial(first_guess, plant), options, progress
         )
-        values = dispatcher.solve(design.sizes).values
+        dispatcher, values = costs.dispatchers[0], costs.solve(0, design.sizes).values
     except NotConvexError:
         return None
     model = replace(dispatcher.model, plant=plant)
     sizes = {
-        name: chosen_size(model, values, name, size)
+        name: chosen_size([(model, values)], name, size)
         for name, size in zip(plant.undecided, design.sizes, strict=True)
     }
     given = sum(plant.capital(name) for name in plant.devices if name not in sizes)

@@ -56,7 +56,8 @@ def _findings(plant: Plant, options: SolveOptions) -> list[str]:
     strain = _least_strain(free, options, with_surplus=True)
     if strain is None:
         return []
-    findings = [_shortfall(strain, bus) for bus in strain.short]
+    largest_first = sorted(strain.short, key=lambda bus: -plant.timeline.energy(strain.short[bus]))
+    findings = [_shortfall(strain, bus) for bus in largest_first]
     findings += [_surplus(strain, bus) for bus in strain.surplus]
     findings += [
         f"{name} cannot end with {plant.stores[name].final:g} kWh. Change its initial or final content."
@@ -215,9 +216,9 @@ def _broken_rules(plant: Plant, free: Plant, options: SolveOptions) -> list[str]
         values = lowest(model, margin * -1, options)
         if values is not None and np.sum(margin.at(values)) < 0 and (figures := figures_at(model, values)):
             findings.append(
-                f"rules.equivalent_electrical_efficiency asks for {rule.least:g}, but {listed(rule.converters)} "
-                f"must run, and the nearest operation has {figures.equivalent_electrical_efficiency or 0:.3f}. "
-                "Lower min, or add a use for the heat."
+                f"rules.equivalent_electrical_efficiency asks for {rule.least:g}, but "
+                f"{listed(rule.converters)} must run, and the nearest operation has "
+                f"{figures.equivalent_electrical_efficiency or 0:.3f}. Lower min, or add a use for the heat."
             )
         elif plant.co2_cap is not None and not findings:
             findings.append(

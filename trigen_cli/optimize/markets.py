@@ -105,7 +105,7 @@ class _Meter:
     def _slices(
         self, role: str, tiers: Tiers, count: int, most: Callable[[], float]
     ) -> tuple[Indices, Linear]:
-        """A column for each tier. Rising rates fill them in order by themselves; falling ones need binaries."""
+        """A column for each tier. Rising rates fill them in order; falling ones need binaries."""
         builder, widths, cost = self.builder, tiers.widths, count * np.array(tiers.rates)
         slices = builder.columns((self.bus, role), len(widths), cost=cost, upper=widths)
         if not tiers.is_rising:

@@ -1,15 +1,16 @@
 """Finds the cheapest design and operation of a plant, by the quickest way that applies."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from trigen_cli.optimize.formulation import formulate
 from trigen_cli.optimize.infeasible import infeasible_error
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.optimize.plain import solve_plainly
-from trigen_cli.optimize.typical_days import size_on_typical_days
-from trigen_cli.plant.days import periods_per_day
+from trigen_cli.optimize.typical_days import obstacle_to_clustering, size_on_typical_days
 from trigen_cli.plant.parts import Plant
+from trigen_cli.plant.sizes import Device
 from trigen_cli.progress import Progress, silent
 from trigen_cli.solvers.solution import Deadline, SolveOptions
 
@@ -31,10 +32,10 @@ def optimize(
     options = options or SolveOptions()
     notes = []
     operation = None
-    if plant.typical_days and (obstacle := _obstacle_to_clustering(plant)):
+    if plant.typical_days and (obstacle := obstacle_to_clustering(plant)):
         notes.append(f"time.typical_days is not used, as {obstacle}. The whole horizon was solved.")
     elif plant.typical_days:
-        operation = size_on_typical_days(plant, options, progress)
+        operation = size_on_typical_days(plant, options, progress, partial(solve_plainly, options=options))
         if operation is None:
             notes.append(
                 "No design from typical days served the whole horizon, so the sizes were chosen on all of it."
@@ -58,19 +59,6 @@ def optimize(
     return replace(operation, warnings=(*notes, *caveats(operation)))
 
 
-def _obstacle_to_clustering(plant: Plant) -> str | None:
-    per_day = periods_per_day(plant.timeline)
-    if not plant.undecided:
-        return "there is no size to choose"
-    if per_day is None:
-        return "the horizon is not made of whole days, all divided alike"
-    return (
-        "the horizon has no more days than that"
-        if len(plant.timeline) <= per_day * (plant.typical_days or 0)
-        else None
-    )
-
-
 def base_basis(plant: Plant, options: SolveOptions) -> "Basis | None":
     """A start for plants that differ from this one only in their numbers. None where it would not help."""
     if options.solver == "cbc" or plant.undecided:
@@ -84,13 +72,17 @@ def base_basis(plant: Plant, options: SolveOptions) -> "Basis | None":
     return session.basis() if session.solve().status == "optimal" else None
 
 
-def caveats(operation: Operation) -> list[str]:
-    caveats = [
+def size_caveats(devices: dict[str, Device]) -> list[str]:
+    return [
         f"{name} is built at its max of {device.largest_size - device.existing:,.6g} {device.unit}. "
         "A larger one may be cheaper still: raise capacity.max to find out."
-        for name, device in operation.plant.devices.items()
+        for name, device in devices.items()
         if device.is_at_max
     ]
+
+
+def caveats(operation: Operation) -> list[str]:
+    caveats = size_caveats(operation.plant.devices)
     if operation.status == "feasible":
         distance = "an unknown amount" if operation.gap is None else f"up to {100 * operation.gap:.3g} %"
         caveats.append(

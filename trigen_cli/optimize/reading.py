@@ -1,6 +1,7 @@
 """Reads an operation out of a solution, and checks its cost against the bills."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,7 +21,9 @@ from trigen_cli.solvers.solve import TOLERANCE
 def read_operation(model: Model, solution: Solution) -> Operation:
     values = np.where(np.abs(solution.values) > IDLE_KW, solution.values, 0.0)
     if model.plant.undecided:
-        sizes = {name: chosen_size(model, values, name, values[at]) for name, at in model.layout.size.items()}
+        sizes = {
+            name: chosen_size([(model, values)], name, values[at]) for name, at in model.layout.size.items()
+        }
         model, values = rebuilt(model, values, sizes)
     return operation_of(model, values, solution)
 
@@ -60,8 +63,15 @@ def operation_of(model: Model, values: Floats, solution: Solution) -> Operation:
     return operation
 
 
-def chosen_size(model: Model, values: Floats, name: str, size: float) -> float:
-    """The solver's size without its noise, and without any part that is free and unused."""
+def chosen_size(runs: Sequence[tuple[Model, Floats]], name: str, size: float) -> float:
+    """The solver's size without its noise, and without any part that is free and that no run uses."""
+    device = runs[0][0].plant.devices[name]
+    needed = max(_needed_size(model, values, name, size) for model, values in runs)
+    size, enough = device.on_offer(size), device.on_offer(needed)
+    return enough if enough > size or device.price_of(enough) <= device.price_of(size) else size
+
+
+def _needed_size(model: Model, values: Floats, name: str, size: float) -> float:
     device = model.plant.devices[name]
     needed = least_size(model.plant, name)
     for limit in model.layout.limits:
@@ -71,10 +81,8 @@ def chosen_size(model: Model, values: Floats, name: str, size: float) -> float:
             needed = max(needed, most / device.units)
     is_chained = name in model.plant.stores and model.plant.timeline.day_sequence is not None
     if is_chained or (name in model.layout.running and model.layout.activity[name].at(values).any()):
-        needed = size  # the flows do not show what it needs
-
-    size, enough = device.on_offer(size), device.on_offer(needed)
-    return enough if enough > size or device.price_of(enough) <= device.price_of(size) else size
+        return size  # the flows do not show what it needs
+    return needed
 
 
 def rebuilt(model: Model, values: Floats, sizes: dict[str, float]) -> tuple[Model, Floats]:
@@ -132,7 +140,7 @@ def _check(operation: Operation, solution: Solution) -> None:
     is_priced_right = solution.bound - slack <= operation.total_cost <= solution.objective + slack
     if not is_priced_right or program.violation(values) > 10 * TOLERANCE:
         raise SolverError(
-            f"The answer of {solution.solver} fails its check: it reports a cost of {solution.objective:,.4f}, "
+            f"The answer of {solution.solver} fails its check: it reports {solution.objective:,.4f}, "
             f"its dispatch costs {operation.total_cost:,.4f}, and it breaks the constraints by "
             f"{program.violation(values):.1e}. Try the other --solver."
         )

@@ -54,7 +54,7 @@ def _line(low: LoadPoint, high: LoadPoint, side: str, bus: str) -> tuple[Floats,
 
 
 def _size_on(draft: Draft, device: Device, units: Indices, segment: int) -> Linear:
-    """The size times the number of units. For an undecided size, exact through that number's binary digits."""
+    """The size times the number of units. An undecided size needs that number's binary digits."""
     if device.size is not None:
         return Linear.of(units, device.size)
     name, largest = device.name, device.largest_size

@@ -1,5 +1,6 @@
 """Chooses the sizes on clustered days, and proves them on the whole horizon."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,24 @@ DAYS_ADDED_A_ROUND = 2
 UNMET_PRICE = 1e4  # times the dearest kWh of the case, so that only what cannot be served goes unmet
 
 
-def size_on_typical_days(plant: Plant, options: SolveOptions, progress: Progress) -> Operation | None:
-    """The operation over the whole horizon. None if no design from typical days can serve it."""
+def obstacle_to_clustering(plant: Plant) -> str | None:
+    per_day = periods_per_day(plant.timeline)
+    if not plant.undecided:
+        return "there is no size to choose"
+    if per_day is None:
+        return "the horizon is not made of whole days, all divided alike"
+    if len(plant.timeline) <= per_day * (plant.typical_days or 0):
+        return "the horizon has no more days than that"
+    return None
+
+
+def size_on_typical_days(
+    plant: Plant, options: SolveOptions, progress: Progress, choose: Callable[[Plant], Operation | None]
+) -> Operation | None:
+    """The operation over the whole horizon. None if no design from typical days can serve it.
+
+    `choose` finds the design of the plant on those days.
+    """
     per_day, asked = periods_per_day(plant.timeline), plant.typical_days
     assert per_day is not None and asked is not None
     progress("Clustering the days", 0, None)
@@ -28,7 +45,7 @@ def size_on_typical_days(plant: Plant, options: SolveOptions, progress: Progress
     for _ in range(MOST_ROUNDS):
         stand_in[sorted(own_days)] = sorted(own_days)
         progress("Sizing on typical days", 0, None)
-        design = solve_plainly(on_days(plant, stand_in), options)
+        design = choose(on_days(plant, stand_in))
         if design is None:
             return None
         built = replace(plant, devices=design.plant.devices)

@@ -1,6 +1,7 @@
 """Resolves a case to a plant."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -23,17 +24,9 @@ KELVIN = 273.15
 WAY_BACK = " (back)"
 
 
-def build_plant(case: Case, year: int = 1) -> Plant:
-    """The case's plant, at the prices of a year of operation counted from 1."""
-    if not case.spec.has_plant:
-        raise InputError(f"{case.path} describes no plant. Add demands and devices.")
-    assembly = _Assembly(case)
-    for site_name, site in case.spec.all_sites.items():
-        for name in sorted(site.devices):
-            assembly.add_device(site_name, name, site.devices[name])
-    for name in sorted(case.spec.links):
-        assembly.add_link(name, case.spec.links[name])
-    plant = assembly.plant(year)
+def build_plant(case: Case) -> Plant:
+    """The case's plant, at the prices as given."""
+    plant = _assembled(case).plant()
     rules = case.spec.rules
     return replace(
         plant,
@@ -43,13 +36,44 @@ def build_plant(case: Case, year: int = 1) -> Plant:
     )
 
 
-def build_baseline(case: Case, year: int = 1) -> Plant:
+def build_devices(case: Case) -> dict[str, Device]:
+    """Only the sizes on offer and their prices, which is quicker."""
+    return _assembled(case).devices
+
+
+def _assembled(case: Case) -> "_Assembly":
+    if not case.spec.has_plant:
+        raise InputError(f"{case.path} describes no plant. Add demands and devices.")
+    assembly = _Assembly(case)
+    for site_name, site in case.spec.all_sites.items():
+        for name in sorted(site.devices):
+            assembly.add_device(site_name, name, site.devices[name])
+    for name in sorted(case.spec.links):
+        assembly.add_link(name, case.spec.links[name])
+    return assembly
+
+
+def build_baseline(case: Case) -> Plant:
     """The supply that an investment would replace. It has a bus only for the carriers that it touches."""
     assembly = _Assembly(case)
     for name, device in sorted(case.spec.baseline.devices.items()) if case.spec.baseline else ():
         site, _, short_name = name.partition("/") if case.spec.sites else (None, "", name)
         assembly.add_device(site, short_name, device)
-    return assembly.plant(year)
+    return assembly.plant()
+
+
+def escalated(plant: Plant, case: Case, years: Mapping[int, float]) -> Plant:
+    """The plant at the mean prices of these years of operation, counted from 1, each with its share."""
+    buses = dict(plant.buses)
+    for name, bus in plant.buses.items():
+        if bus.market and bus.carrier in case.spec.tariffs:
+            rates = case.spec.tariffs[bus.carrier].escalation
+            energy, demand, fixed = (
+                sum(share * (1 + rate) ** (year - 1) for year, share in years.items())
+                for rate in (rates.energy, rates.demand, rates.fixed)
+            )
+            buses[name] = replace(bus, market=bus.market.scaled(energy, demand, fixed))
+    return replace(plant, buses=buses)
 
 
 def annuity(economics: Economics, lifetime: float | None = None) -> float:
@@ -178,7 +202,7 @@ class _Assembly:
                 is_link=True,
             )
 
-    def plant(self, year: int) -> Plant:
+    def plant(self) -> Plant:
         demands = [
             Demand(
                 qualified(name, carrier), self.bus(name, carrier), carrier, name, site.demands[carrier].array
@@ -188,7 +212,7 @@ class _Assembly:
         ]
         months = Months(self.case.timeline)
         carriers = sorted({carrier for carrier, _ in self.places.values()})
-        kinds = {carrier: self._carrier_bus(carrier, months, year) for carrier in carriers}
+        kinds = {carrier: self._carrier_bus(carrier, months) for carrier in carriers}
         order = sorted(self.places.items(), key=lambda item: (item[1][1] or "", carrier_rank(item[1][0])))
         caveat = months.caveat()
         return Plant(
@@ -207,13 +231,11 @@ class _Assembly:
             ),
         )
 
-    def _carrier_bus(self, name: str, months: Months, year: int) -> Bus:
+    def _carrier_bus(self, name: str, months: Months) -> Bus:
         carrier, market = self.spec.carriers.get(name), None
         if name in self.spec.prices or name in self.spec.tariffs:
             prices = self.spec.prices.get(name) or Prices.model_validate({})
-            market = build_market(
-                prices, self.spec.tariffs.get(name) or Tariff.model_validate({}), months, year
-            )
+            market = build_market(prices, self.spec.tariffs.get(name) or Tariff.model_validate({}), months)
         dump_cost = carrier.dump_cost.array if carrier and carrier.dump_cost else None
         return Bus(name, name, None, market, dump_cost, exergy_factor(name, carrier, self.count))
 

@@ -1,7 +1,7 @@
 """What one bus can buy and sell, and the monthly charges of its meter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -40,6 +40,9 @@ class Tiers:
     @property
     def is_rising(self) -> bool:
         return all(rate <= next_rate for rate, next_rate in pairwise(self.rates))
+
+    def scaled(self, factor: float) -> "Tiers":
+        return Tiers(tuple(rate * factor for rate in self.rates), self.ends)
 
     def cost(self, quantity: float) -> float:
         starts = np.array([0, *self.ends[:-1]])
@@ -92,6 +95,26 @@ class Market:
     months: tuple[BillingMonth, ...]
     minimum_per_year: float = 0.0
     net_metering: Literal["month", "year"] | None = None
+
+    def scaled(self, energy: float, demand: float, fixed: float) -> "Market":
+        """With each kind of charge multiplied by its factor."""
+        months = tuple(
+            replace(
+                month,
+                tiered=tuple(replace(band, tiers=band.tiers.scaled(energy)) for band in month.tiered),
+                peaks=tuple(replace(peak, tiers=peak.tiers.scaled(demand)) for peak in month.peaks),
+                fixed=month.fixed * fixed,
+                minimum=month.minimum * fixed,
+            )
+            for month in self.months
+        )
+        return replace(
+            self,
+            buy_price=self.buy_price * energy,
+            sell_price=self.sell_price * energy,
+            months=months,
+            minimum_per_year=self.minimum_per_year * fixed,
+        )
 
     @property
     def years(self) -> list[range]:

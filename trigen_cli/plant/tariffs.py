@@ -72,12 +72,8 @@ def has_monthly_charges(tariff: Tariff) -> bool:
     return bool(tariff.demand or tariff.fixed_per_month or tariff.minimum_per_month or tiered)
 
 
-def build_market(prices: Prices, tariff: Tariff, months: Months, year: int) -> Market:
-    """The market in a year of operation, counted from 1."""
+def build_market(prices: Prices, tariff: Tariff, months: Months) -> Market:
     timeline = months.timeline
-    growth = {
-        key: (1 + getattr(tariff.escalation, key)) ** (year - 1) for key in ("energy", "demand", "fixed")
-    }
 
     def array(value: Value | None, default: float = 0.0) -> Floats:
         return np.full(len(timeline), default) if value is None else value.array.copy()
@@ -98,14 +94,14 @@ def build_market(prices: Prices, tariff: Tariff, months: Months, year: int) -> M
         can_buy |= inside & (band.rate is not None or band.tiers is not None)
         can_sell |= inside & (band.sell_rate is not None)
         if band.tiers:
-            key = (name, _tiers(band.tiers, growth["energy"]))
+            key = (name, _tiers(band.tiers))
             tiered[key] = tiered.get(key, False) | inside
     other = "other hours" if bands else "energy"
     bands[other] = bands.get(other, False) | unmatched
 
     band_spans = {name: months.spans(inside) for name, inside in bands.items()}
     tier_spans = {key: months.spans(inside) for key, inside in tiered.items()}
-    peaks = _peak_charges(tariff.demand, months, growth["demand"])
+    peaks = _peak_charges(tariff.demand, months)
     billing = tuple(
         BillingMonth(
             label=months.labels[index],
@@ -120,42 +116,39 @@ def build_market(prices: Prices, tariff: Tariff, months: Months, year: int) -> M
                 if len(spans[index].hours)
             ),
             peaks=tuple(peaks[index]),
-            fixed=growth["fixed"]
-            * (
-                tariff.fixed_per_month * months.counts[index]
-                + tariff.fixed_per_day * months.hours[index] / 24
-            ),
-            minimum=growth["fixed"] * tariff.minimum_per_month * months.counts[index],
+            fixed=tariff.fixed_per_month * months.counts[index]
+            + tariff.fixed_per_day * months.hours[index] / 24,
+            minimum=tariff.minimum_per_month * months.counts[index],
         )
         for index, span in enumerate(months.spans(np.ones(len(timeline), dtype=bool)))
     )
     return Market(
-        buy_price=buy * growth["energy"],
-        sell_price=sell * growth["energy"],
+        buy_price=buy,
+        sell_price=sell,
         max_buy=np.where(can_buy, array(prices.max_buy, math.inf), 0),
         max_sell=np.where(can_sell, array(prices.max_sell, math.inf), 0),
         co2=array(prices.co2),
         co2_credit=array(prices.co2_credit),
         months=billing,
-        minimum_per_year=growth["fixed"] * tariff.minimum_per_year,
+        minimum_per_year=tariff.minimum_per_year,
         net_metering=tariff.net_metering,
     )
 
 
-def _tiers(tiers: list[Tier], growth: float) -> Tiers:
-    return Tiers(tuple(tier.rate * growth for tier in tiers), tuple(tier.up_to or math.inf for tier in tiers))
+def _tiers(tiers: list[Tier]) -> Tiers:
+    return Tiers(tuple(tier.rate for tier in tiers), tuple(tier.up_to or math.inf for tier in tiers))
 
 
-def _demand_tiers(charge: DemandCharge, growth: float) -> Tiers:
+def _demand_tiers(charge: DemandCharge) -> Tiers:
     if charge.tiers:
-        return _tiers(charge.tiers, growth)
+        return _tiers(charge.tiers)
     assert charge.rate is not None
     if charge.overrun_rate is None:
-        return Tiers((charge.rate * growth,))
-    return Tiers((charge.rate * growth, charge.overrun_rate * growth), (charge.contracted, math.inf))
+        return Tiers((charge.rate,))
+    return Tiers((charge.rate, charge.overrun_rate), (charge.contracted, math.inf))
 
 
-def _peak_charges(charges: list[DemandCharge], months: Months, growth: float) -> list[list[PeakCharge]]:
+def _peak_charges(charges: list[DemandCharge], months: Months) -> list[list[PeakCharge]]:
     # Entries of one name and one price are one window, which lets it differ between weekdays and weekends.
     windows: dict[tuple[str, str], tuple[DemandCharge, Mask, Mask]] = {}
     for number, charge in enumerate(charges, start=1):
@@ -180,7 +173,7 @@ def _peak_charges(charges: list[DemandCharge], months: Months, growth: float) ->
                 PeakCharge(
                     name,
                     span,
-                    _demand_tiers(charge, growth),
+                    _demand_tiers(charge),
                     charge.contracted,
                     charge.ratchet.share if charge.ratchet else 0.0,
                     tuple(source for source in sources if len(source.periods)),

@@ -47,7 +47,8 @@ def _checked(program: Program, options: SolveOptions, start: "Basis | None" = No
     )
     if solution.is_found and not program.violation(solution.values) <= TOLERANCE:
         raise SolverError(
-            f"The answer of {solution.solver} breaks the constraints by {program.violation(solution.values):.1e}. "
+            f"The answer of {solution.solver} breaks the constraints by "
+            f"{program.violation(solution.values):.1e}. "
             "Try the other --solver, and look for numbers of extreme size in the case."
         )
     return solution

@@ -1,0 +1,114 @@
+"""A plant over its years of operation: what given sizes cost to run, and which sizes cost least."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.errors import InfeasibleError
+from trigen_cli.finance.joint import size_jointly
+from trigen_cli.finance.year import Year, year_of
+from trigen_cli.optimize.cutting_planes import SizeSearch
+from trigen_cli.optimize.dispatcher import NotConvexError, OperatingCosts
+from trigen_cli.optimize.fast_sizing import first_guess
+from trigen_cli.optimize.optimizer import LONG_HORIZON, base_basis, optimize
+from trigen_cli.optimize.reading import chosen_size, operation_of
+from trigen_cli.plant.parts import Plant
+from trigen_cli.progress import Progress
+from trigen_cli.solvers.solution import PROVEN_GAP, SolveOptions, relative_gap
+
+
+@dataclass(frozen=True)
+class Choice:
+    sizes: dict[str, float]
+    gap: float | None  # None where no bound is known
+
+
+class Lifetime:
+    """It remembers every dispatch. None depends on an investment or on the discount rate."""
+
+    def __init__(
+        self, years: Sequence[Plant], scale: float, options: SolveOptions, progress: Progress
+    ) -> None:
+        """One plant for each year that has prices of its own. `scale` turns a horizon into a year."""
+        self.years, self.scale, self.options, self.progress = years, scale, options, progress
+        self._runs: dict[tuple[float, ...], list[Year]] = {}
+
+    def run(self, sizes: dict[str, float], is_baseline: bool = False) -> list[Year]:
+        key = tuple(sizes.values())
+        if key not in self._runs:
+            plants = [replace(plant.with_sizes(sizes), typical_days=None) for plant in self.years]
+            is_long = len(plants) > 1 and len(plants[0].timeline) >= LONG_HORIZON
+            start = base_basis(plants[0], self.options) if is_long else None
+            runs = []
+            for done, plant in enumerate(plants):
+                self.progress(f"Running the {'baseline' if is_baseline else 'plant'}", done, len(plants))
+                operation = optimize(plant, self.options, repeated=True, start=start)
+                runs.append(year_of(operation, self.scale, is_baseline))
+            self._runs[key] = runs
+        return self._runs[key]
+
+    def choose_jointly(self, priced: Plant, weights: Floats) -> Choice | None:
+        """None if infeasible. The annuities of `priced` state each investment as a cost of the horizon."""
+        self.progress("Choosing the sizes", 0, None)
+        devices = {
+            name: replace(device, annuity=device.annuity * weights.sum() / weights[0])
+            for name, device in priced.devices.items()
+        }
+        found = size_jointly(
+            [replace(self.years[0], devices=devices), *self.years[1:]], weights, self.options
+        )
+        if found is None:
+            return None
+        gap = relative_gap(found[1].objective, found[1].bound)
+        return Choice(found[0], gap if np.isfinite(gap) else None)
+
+    def choose_by_cuts(self, priced: Plant, weights: Floats) -> Choice | None:
+        """None where cutting planes do not apply, or do not settle the matter."""
+        if self._costs is None:
+            return None
+        names, per_annuity = priced.undecided, priced.timeline.years * weights.sum()
+        factors = [priced.devices[name].annuity * per_annuity for name in names]
+        search = SizeSearch(priced, factors, self._costs, weights)
+        try:
+            design = search.run(partial(first_guess, priced), self.options, self.progress)
+            sizes = self._settle(self._costs, priced, design.sizes)
+            runs = self.run(sizes)
+        except (NotConvexError, InfeasibleError):
+            return None
+        cost = weights @ [year.cost / self.scale for year in runs] + sum(
+            factor * priced.devices[name].price_of(sizes[name])
+            for name, factor in zip(names, factors, strict=True)
+        )
+        # The cuts know nothing of exclusions, so keeping those may have cost more than was proven.
+        if relative_gap(cost, design.cost) > max(self.options.gap, PROVEN_GAP) / 2:
+            return None
+        return Choice(sizes, relative_gap(cost, design.bound))
+
+    @cached_property
+    def _costs(self) -> OperatingCosts | None:
+        try:
+            return None if self.options.solver == "cbc" else OperatingCosts(self.years)
+        except NotConvexError:
+            return None
+
+    def _settle(self, costs: OperatingCosts, priced: Plant, found: Floats) -> dict[str, float]:
+        """The sizes without any free and unused part. Their dispatches are kept, if they keep the exclusions."""
+        names = priced.undecided
+        is_paid_for = all(
+            priced.devices[name].price_of(size * (1 - 1e-3)) < priced.devices[name].price_of(size) or not size
+            for name, size in zip(names, found, strict=True)
+        )
+        sizes = dict(zip(names, found.tolist(), strict=True))
+        if is_paid_for and tuple(sizes.values()) in self._runs:
+            return sizes
+        solutions = [costs.solve(year, found) for year in range(len(self.years))]
+        pairs = list(zip(costs.dispatchers, solutions, strict=True))
+        runs = [(replace(dispatcher.model, plant=priced), solution.values) for dispatcher, solution in pairs]
+        sizes = {name: chosen_size(runs, name, size) for name, size in sizes.items()}
+        if not any(dispatcher.pairs.offend(solution.values).any() for dispatcher, solution in pairs):
+            operations = (operation_of(item.model, solution.values, solution) for item, solution in pairs)
+            self._runs.setdefault(tuple(sizes.values()), [year_of(item, self.scale) for item in operations])
+        return sizes

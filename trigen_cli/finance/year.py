@@ -1,0 +1,56 @@
+"""What one year of operation costs and uses."""
+
+from dataclasses import dataclass
+
+from trigen_cli.case.loader import Case
+from trigen_cli.errors import InputError
+from trigen_cli.optimize.operation import Operation
+from trigen_cli.plant.tariffs import HOURS_A_MONTH, Months, has_monthly_charges
+
+LEAP_DAY = 1.001 / 365  # in years
+GRID = "electricity"
+
+
+@dataclass(frozen=True)
+class Year:
+    cost: float
+    plant_kwh: float  # demands and sales, less purchases of demanded carriers
+    fuel_kwh: float  # purchases of the other carriers
+    grid_kwh: float
+    is_proven: bool
+
+
+def horizons_a_year(case: Case) -> float:
+    """What the horizon's totals are multiplied by to make a year."""
+    years = case.timeline.years
+    if abs(years - 1) <= LEAP_DAY:
+        return 1.0
+    months = Months(case.timeline)
+    is_overcharged = sum(months.counts) * HOURS_A_MONTH > 1.1 * months.hours.sum()
+    for carrier, tariff in case.spec.tariffs.items():
+        if is_overcharged and has_monthly_charges(tariff):
+            raise InputError(
+                f"{case.document.place(('tariffs', carrier))}: the {carrier} tariff has monthly charges, and "
+                f"the horizon's {months.hours.sum():,.6g} hours are not whole months, so they cannot be "
+                "scaled to a year. Give a whole year, or weight the days with time.days."
+            )
+    return 1 / years
+
+
+def year_of(operation: Operation, scale: float, is_baseline: bool = False) -> Year:
+    plant, energy = operation.plant, operation.plant.timeline.energy
+    demanded = {demand.carrier for demand in plant.demands.values()}
+    bought = [(plant.buses[bus].carrier, energy(power)) for bus, power in operation.buy.items()]
+    given = [*(demand.power for demand in plant.demands.values()), *operation.sell.values()]
+    cost = operation.operating_cost
+    if is_baseline:
+        # It has no contract for a carrier that it never trades.
+        traded = {bus for flows in (operation.buy, operation.sell) for bus in flows if flows[bus].any()}
+        cost -= sum(bill.total for bus, bill in operation.bills.items() if bus not in traded)
+    return Year(
+        cost=scale * cost,
+        plant_kwh=scale * (sum(map(energy, given)) - sum(kwh for name, kwh in bought if name in demanded)),
+        fuel_kwh=scale * sum(kwh for name, kwh in bought if name not in demanded),
+        grid_kwh=scale * sum(kwh for name, kwh in bought if name == GRID),
+        is_proven=operation.status == "optimal",
+    )

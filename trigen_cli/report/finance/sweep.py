@@ -1,0 +1,115 @@
+"""A swept investment study: a row for each point, and maps or curves of each result."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from trigen_cli.case.sweeps import shown
+from trigen_cli.finance.sweep import SweptPoint
+from trigen_cli.report import style
+from trigen_cli.report.content import Column, Figure, Table
+from trigen_cli.report.finance.key_figures import KEY_FIGURES
+from trigen_cli.report.heat_map import heat_map
+from trigen_cli.report.text import distinct, file_stem, shortened
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+Results = list[float | None]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _devices(points: list[SweptPoint]) -> list[str]:
+    return list(dict.fromkeys(name for point in points for name in point.capacity))
+
+
+def _sizes(points: list[SweptPoint], name: str) -> Results:
+    """None also where there is no limit."""
+    return [size if (size := point.capacity.get(name)) != np.inf else None for point in points]
+
+
+def sweep_table(points: list[SweptPoint], units: Mapping[str, str], currency: str) -> Table:
+    def columns() -> list[Column]:
+        keys = []
+        for key in points[0].point:
+            values = [point.point[key] for point in points]
+            keys.append(Column(key, values if all(map(_is_number, values)) else list(map(shown, values))))
+        sizes = [
+            Column(f"capacity.{name}", _sizes(points, name), "amount", name, units.get(name))
+            for name in _devices(points)
+        ]
+        figures = [
+            Column(key, [p.figures.get(key) for p in points], kind.style, kind.short, kind.unit_in(currency))
+            for key, kind in KEY_FIGURES.items()
+        ]
+        ending = [Column("status", [point.status for point in points], title="Status")]
+        if any(point.problem for point in points):
+            ending.append(Column("problem", [point.problem for point in points], title="Problem"))
+        return [*keys, *sizes, *figures, *ending]
+
+    note = (
+        "The sizes with the highest NPV, and their figures. An empty payback means never. GDI is the "
+        "electricity bought over the baseline's; PER is plant energy over fuel."
+    )
+    return Table("sweep", "Sweep" if points[0].point else "Key figures", columns, note)
+
+
+def sweep_figures(points: list[SweptPoint], units: Mapping[str, str], currency: str) -> list[Figure]:
+    results: dict[str, tuple[str, str, Results]] = {
+        key: (kind.title, kind.label(currency), [kind.plotted(point.figures.get(key)) for point in points])
+        for key, kind in KEY_FIGURES.items()
+    }
+    names = _devices(points)
+    for name, stem in zip(names, distinct(map(file_stem, names)), strict=True):
+        results[f"size_{stem}"] = (
+            f"Size of {shortened(name)}",
+            units.get(name, "size"),
+            _sizes(points, name),
+        )
+    results = {
+        key: result for key, result in results.items() if any(value is not None for value in result[2])
+    }
+    varying = [key for key in points[0].point if len({shown(point.point[key]) for point in points}) > 1]
+    if not varying or not results:
+        return []
+    if len(varying) == 1:
+        levels = [point.point[varying[0]] for point in points]
+        rows = -(-len(results) // 3)
+        title = f"The best investment by {shortened(varying[0], 60)}"
+        return [
+            Figure("sweep", title, partial(_draw_curves, varying[0], levels, results), (12, 0.8 + 2.6 * rows))
+        ]
+    grid = [point.point for point in points]
+    return [
+        heat_map(f"sweep_{key}", title, grid, values, label, zero_line=key == "npv")
+        for key, (title, label, values) in results.items()
+    ]
+
+
+def _draw_curves(
+    key: str, levels: list[Any], results: dict[str, tuple[str, str, Results]], canvas: "Canvas"
+) -> None:
+    panels = canvas.subplots(-(-len(results) // 3), 3, squeeze=False).ravel()
+    is_scale = all(map(_is_number, levels))
+    order = np.argsort(levels) if is_scale else np.arange(len(levels))
+    places = np.array(levels)[order] if is_scale else order
+    for axes, (name, (title, label, values)) in zip(panels, results.items(), strict=False):
+        heights = np.array(values, dtype=float)[order]
+        axes.plot(places, heights, color=style.ACCENT, marker="o", ms=3.5, ls="-" if is_scale else "none")
+        axes.update_datalim([(places[0], 0), (places[-1], 0)])
+        axes.set(title=title, ylabel=label)
+        if name == "npv":
+            axes.axhline(0, color="darkorange", linewidth=1.2)
+        if not is_scale:
+            axes.set_xticks(
+                places, [shortened(shown(level), 16) for level in levels], rotation=30, ha="right"
+            )
+        style.thousands(axes.yaxis)
+    for spare in panels[len(results) :]:
+        spare.remove()
+    canvas.supxlabel(key, fontsize=10)
