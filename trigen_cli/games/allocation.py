@@ -1,14 +1,19 @@
 """All that `trigen allocate` finds."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.games.coalitions import Design
-from trigen_cli.games.core import Core
-from trigen_cli.games.game import Game
+from trigen_cli.games.core import Core, find_core
+from trigen_cli.games.game import Game, UndefinedError, reading_order
 from trigen_cli.games.prices import Prices
 from trigen_cli.games.shapley import Sampling
-from trigen_cli.games.sharing import Split
+from trigen_cli.games.sharing import HandBack, Split, judged, play
+from trigen_cli.progress import Progress, silent
+from trigen_cli.solvers.solution import SolveOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,17 +23,91 @@ class Allocation:
     players: tuple[str, ...]
     total: float
     splits: dict[str, Split]  # by method
-    undefined: dict[str, str]  # by method: why, as a sentence
+    undefined: dict[str, str] = field(default_factory=dict)  # by method: why, as a sentence
     energy: Floats | None = None  # kWh by player, where there is a plant
     game: Game | None = None  # None where no coalition was solved
     core: Core | None = None  # None where not all were
-    idle_profit: float = 0.0  # kept out of the game, and handed back
-    designs: dict[int, Design] = field(default_factory=dict)  # by coalition, in reading order
-    recalled: int = 0  # designs that came from the cache
+    hand_back: HandBack = field(default_factory=HandBack)
+    designs: dict[int, Design] = field(default_factory=dict)  # by coalition, where there is a plant
     sampling: Sampling | None = None  # if the Shapley value was sampled
     prices: dict[str, Prices] = field(default_factory=dict)  # by method
-    warnings: tuple[str, ...] = ()
 
     @property
     def sign(self) -> int:
         return self.game.sign if self.game else 1
+
+    @property
+    def coalitions(self) -> list[int]:
+        """Those whose cost is known, in reading order."""
+        known = self.designs or range(self.game.everyone + 1 if self.game else 0)
+        return sorted(filter(None, known), key=reading_order)
+
+    def own_costs(self, coalitions: Sequence[int]) -> Floats:
+        """What each would pay on its own, with any profit that the game leaves out."""
+        assert self.game
+        return self.game.costs_of(coalitions) - self.hand_back.profit
+
+    @property
+    def ranges(self) -> Floats:
+        """Each player's least and most final cost in the core; if that is empty, in the least core."""
+        assert self.core
+        return np.sort(self.hand_back.after(self.core.ranges).costs, axis=1)
+
+    def shares(self, split: Split) -> Floats:
+        is_zero = abs(self.total) <= (self.game.tolerance if self.game else 1e-9 * np.abs(split.costs).max())
+        return split.costs * (np.nan if is_zero else 1 / self.total)
+
+    def unit_costs(self, split: Split) -> Floats:
+        return _per(split.costs, np.zeros(len(self.players)) if self.energy is None else self.energy)
+
+    def savings(self, split: Split) -> Floats:
+        """Against standing alone. Both sides leave out a profit that is handed back."""
+        if self.game is None or split.played is None:
+            return np.full(len(self.players), np.nan)
+        return self.game.alone - split.played
+
+    def saving_shares(self, split: Split) -> Floats:
+        savings = self.savings(split)
+        return _per(savings, self.sign * self.game.alone, self.game.tolerance) if self.game else savings
+
+
+def played(
+    game: Game,
+    methods: Sequence[str],
+    options: SolveOptions,
+    sampling: Sampling,
+    idle_profit: float = 0.0,
+    progress: Progress = silent,
+) -> Allocation:
+    """The methods' splits and the core. A method that is undefined does not stop the others."""
+    hand_back = HandBack(idle_profit, game.total, game.tolerance)
+    splits, undefined = {}, {}
+    for method in methods:
+        progress(f"Sharing by {method}", 0, None)
+        try:
+            splits[method] = hand_back.after(*play(method, game, options, sampling))
+        except UndefinedError as error:
+            undefined[method] = error.about(method)
+    progress("Finding the core", 0, None)
+    return Allocation(
+        game.players,
+        game.total - idle_profit,
+        splits,
+        undefined,
+        game=game,
+        core=find_core(game, options) if game.is_complete else None,
+        hand_back=hand_back,
+        sampling=sampling if any(split.margin is not None for split in splits.values()) else None,
+    )
+
+
+def judged_with(allocation: Allocation, others: Mapping[str, Floats], order: Sequence[str]) -> Allocation:
+    """With the final costs of methods that need no game, and each split put to the known coalitions."""
+    splits = allocation.splits | {name: allocation.hand_back.before(costs) for name, costs in others.items()}
+    if game := allocation.game:
+        splits = {name: judged(split, game, list(allocation.designs)) for name, split in splits.items()}
+    return replace(allocation, splits={name: splits[name] for name in order if name in splits})
+
+
+def _per(amounts: Floats, wholes: Floats, least: float = 0.0) -> Floats:
+    return np.divide(amounts, wholes, out=np.full(len(amounts), np.nan), where=wholes > least)

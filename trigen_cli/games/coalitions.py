@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,8 @@ class Design:
     unmet_kwh: float = 0.0
     gap: float | None = 0.0
     is_proven: bool = True
-    warnings: Sequence[str] = ()
+    at_max: Sequence[str] = ()  # devices built as large as the case allows
+    solver: str | None = None
 
     @classmethod
     def of(cls, operation: Operation) -> "Design":
@@ -49,8 +51,14 @@ class Design:
             sum(map(plant.timeline.energy, operation.unmet.values())),
             operation.gap,
             operation.status == "optimal",
-            list(operation.warnings),
+            [name for name, device in plant.devices.items() if device.is_at_max],
+            operation.solver,
         )
+
+    @classmethod
+    def read(cls, stored: Any) -> "Design | None":
+        """None unless it is what `vars` made of a design."""
+        return cls(**stored) if isinstance(stored, dict) and stored.keys() == vars(cls()).keys() else None
 
     @property
     def cost(self) -> float:
@@ -58,43 +66,30 @@ class Design:
 
 
 class Coalitions:
-    """The designs of one plant's coalitions, found as they are asked for."""
+    """The designs of one plant's coalitions, found as they are asked for.
+
+    `whole` is the plant as optimised, which is what all players together pay.
+    """
 
     def __init__(
         self,
         plant: Plant,
         players: Players,
+        whole: Design,
         options: SolveOptions,
         workers: Workers,
         store: ResultStore | None = None,
         progress: Progress = silent,
     ) -> None:
-        self.designs: dict[int, Design] = {}
-        self.recalled = 0  # how many of them came from the store
+        self.designs = {players.everyone: whole}
         self._plant, self._players, self._options = plant, players, options
         self._workers, self._store, self._progress = workers, store, progress
         self._digests = PlantDigests()
         self._seconds_each = 0.0
 
-    def recall(self, coalition: int) -> bool:
-        """Whether its design is at hand, if need be from the store."""
-        if coalition not in self.designs and self._store:
-            stored = self._store.get(self._key(coalition))
-            if isinstance(stored, dict) and stored.keys() == vars(Design()).keys():
-                self.designs[coalition] = Design(**stored)
-                self.recalled += 1
-        return coalition in self.designs
-
-    def keep(self, coalition: int, design: Design, seconds: float = 0.0) -> None:
-        """`seconds` tells how long such a solve takes, where that is known."""
-        self.designs[coalition] = design
-        self._seconds_each = seconds or self._seconds_each
-        if self._store:
-            self._store.put(self._key(coalition), vars(design))
-
     def solve(self, coalitions: Iterable[int]) -> None:
         # Small ones first: they are the likeliest to fail, and the clearest to name.
-        waiting = sorted((item for item in set(coalitions) if not self.recall(item)), key=reading_order)
+        waiting = sorted((item for item in set(coalitions) if not self._recall(item)), key=reading_order)
         if not waiting:
             return
         self._progress("Solving coalitions", 0, len(waiting))
@@ -102,7 +97,9 @@ class Coalitions:
             for done, outcome in enumerate(outcomes, start=1):
                 if isinstance(outcome.error, TrigenError):
                     raise self._named(outcome.task, outcome.error) from outcome.error
-                self.keep(outcome.task, outcome.result())
+                design = self.designs[outcome.task] = outcome.result()
+                if self._store:
+                    self._store.put(self._key(outcome.task), vars(design))
                 self._progress("Solving coalitions", done, len(waiting))
 
     @property
@@ -113,7 +110,13 @@ class Coalitions:
         return profit if profit > 1e-9 * max(abs(design.cost) for design in self.designs.values()) else 0.0
 
     def game(self, is_complete: bool) -> Game:
-        """The game on what each coalition's demand adds to the cost."""
+        """The game on what each coalition's demand adds to the cost.
+
+        Even an incomplete one knows each player alone, and all but each player.
+        """
+        everyone, singles = self._players.everyone, [1 << bit for bit in range(len(self._players.names))]
+        ends = [NOBODY, *singles, *(everyone ^ single for single in singles)]
+        self.solve(range(everyone) if is_complete else ends)
         profit = self.idle_profit
 
         def costs_of(coalitions: Sequence[int]) -> Floats:
@@ -121,6 +124,13 @@ class Coalitions:
             return np.array([self.designs[item].cost + profit if item else 0.0 for item in coalitions])
 
         return Game(self._players.names, costs_of, is_complete=is_complete, precision=PROVEN_GAP)
+
+    def _recall(self, coalition: int) -> bool:
+        """Whether its design is at hand, if need be from the store."""
+        is_wanted = coalition not in self.designs
+        if is_wanted and self._store and (design := Design.read(self._store.get(self._key(coalition)))):
+            self.designs[coalition] = design
+        return coalition in self.designs
 
     def _key(self, coalition: int) -> str:
         plant = self._players.plant_of(coalition, self._plant)

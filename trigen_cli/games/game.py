@@ -15,6 +15,9 @@ GIVEN_PRECISION = 1e-10
 class UndefinedError(Exception):
     """A method has no answer for this game. The message says why."""
 
+    def about(self, method: str) -> str:
+        return f"There is no {method} split: {self}."
+
 
 @dataclass(frozen=True, eq=False)
 class Game:

@@ -10,3 +10,8 @@ CLASSIC = (
 NUCLEOLI = ("nucleolus", "proportional-nucleolus", "per-capita-nucleolus")
 BY_QUANTITY = ("energy-share", "exergy-share")
 GAME_METHODS = (*CLASSIC, "shapley", *NUCLEOLI, *BY_QUANTITY)
+
+MAX_EXACT = 12  # players, up to which every coalition of a plant is solved
+MOST_EXACT = 18  # the highest that this may be set
+SAMPLES = 200  # orders of joining, past that
+LEAST_SAMPLES = 4  # two pairs, or there is no spread to measure

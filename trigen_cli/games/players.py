@@ -25,6 +25,10 @@ class Players:
     def names(self) -> tuple[str, ...]:
         return tuple(self.demands)
 
+    @property
+    def everyone(self) -> int:
+        return (1 << len(self.demands)) - 1
+
     def sums(self, by_demand: Mapping[str, float]) -> Floats:
         return np.array([sum(by_demand[name] for name in own) for own in self.demands.values()], dtype=float)
 

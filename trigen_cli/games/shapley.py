@@ -8,16 +8,16 @@ import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.games.game import Game
+from trigen_cli.games.methods import SAMPLES
 
 CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """What to do about games with too many coalitions to solve."""
+    """The random orders of joining, for a game with too many coalitions to solve."""
 
-    max_exact: int = 12  # players
-    orders: int = 200
+    orders: int = SAMPLES
     seed: int = 0
 
     @property

@@ -43,9 +43,9 @@ class Split:
 class HandBack:
     """A profit that needs no player is kept out of the game, and returned in proportion to the shares."""
 
-    profit: float
-    played_total: float
-    tolerance: float
+    profit: float = 0.0
+    played_total: float = 0.0
+    tolerance: float = 0.0
 
     @property
     def factor(self) -> float | None:

@@ -1,0 +1,1 @@
+"""The report of `trigen allocate`: who pays what, and who would leave."""

@@ -1,0 +1,175 @@
+"""What an allocation means, in plain words."""
+
+from collections import defaultdict
+
+from trigen_cli.games.allocation import Allocation
+from trigen_cli.games.game import name_of
+from trigen_cli.games.methods import NUCLEOLI
+from trigen_cli.games.shapley import CONFIDENCE
+from trigen_cli.games.sharing import Split
+from trigen_cli.report.text import number_text
+from trigen_cli.wording import listed
+
+MOST_NAMED = 4
+
+
+def noun_of(allocation: Allocation) -> str:
+    return "cost" if allocation.sign > 0 else "payoff"
+
+
+def saving_noun(allocation: Allocation) -> str:
+    return "saving" if allocation.sign > 0 else "gain"
+
+
+def range_noun(allocation: Allocation) -> str:
+    return "least core" if allocation.core and allocation.core.is_empty else "core"
+
+
+def leaver(allocation: Allocation, split: Split) -> str | None:
+    return name_of(split.objection.coalition, allocation.players) if split.objection else None
+
+
+def remarks_on(allocation: Allocation, money: str) -> list[str]:
+    if allocation.game is None:
+        return [
+            "Whether anyone would be better off alone was not tested. To test it, add --method shapley."
+        ] * (len(allocation.players) > 1)
+    return [
+        *_hand_back(allocation, money),
+        *_stability(allocation, money),
+        *_verdict(allocation, money),
+        *_sampling(allocation),
+        *_backup(allocation),
+        *_flat_prices(allocation),
+    ]
+
+
+def warnings_on(allocation: Allocation, money: str) -> list[str]:
+    unpriced = dict.fromkeys(player for prices in allocation.prices.values() for player in prices.unpriced)
+    return [
+        *allocation.undefined.values(),
+        *_unproven(allocation, money),
+        *_at_max(allocation),
+        *(
+            f"{player} has a share and uses no energy, so the hourly prices leave it out. Bill it as a sum."
+            for player in unpriced
+        ),
+    ]
+
+
+def _amount(value: float, money: str) -> str:
+    return f"{number_text(float(value), 'money')} {money}"
+
+
+def _named(allocation: Allocation, coalitions: list[int]) -> str:
+    names = [f"{{{name_of(item, allocation.players)}}}" if item else "no demand" for item in coalitions]
+    return listed(sorted(names, key=len), most=MOST_NAMED)
+
+
+def _hand_back(allocation: Allocation, money: str) -> list[str]:
+    if not allocation.hand_back.profit:
+        return []
+    how = "equal parts" if allocation.hand_back.factor is None else "proportion to the shares"
+    return [
+        f"With no demand at all, the plant earns {_amount(allocation.hand_back.profit, money)}. The game is "
+        f"played on what the demands add to that, and the profit is then handed back in {how}."
+    ]
+
+
+def _stability(allocation: Allocation, money: str) -> list[str]:
+    game, core, remarks = allocation.game, allocation.core, []
+    assert game
+    if core and core.is_empty:
+        remarks.append(
+            "The core is empty: however the total is split, some coalition gains at least "
+            f"{_amount(core.epsilon, money)} by leaving."
+        )
+        if allocation.designs and not any(design.capacity for design in allocation.designs.values()):
+            remarks[-1] += (
+                " That is usual where players share devices of a given size: they compete for them, and a "
+                "coalition on its own has more of them to itself."
+            )
+    if not game.has_imputation:
+        remarks.append(
+            f"Together the players are {_amount(game.total - game.alone.sum(), money)} worse off than each "
+            "on its own, so every split leaves someone worse off."
+        )
+        if nucleoli := [name for name in allocation.splits if name in NUCLEOLI]:
+            remarks[-1] += f" For {listed(nucleoli)}, the prenucleolus is therefore given."
+    return remarks
+
+
+def _verdict(allocation: Allocation, money: str) -> list[str]:
+    """Several methods have a table for this."""
+    if len(allocation.splits) > 1 or len(allocation.players) == 1:
+        return []
+    ((method, split),) = allocation.splits.items()
+    if split.objection:
+        return [
+            f"The {method} split is outside the core: {leaver(allocation, split)} would gain "
+            f"{_amount(split.objection.gain, money)} by leaving."
+        ]
+    return [f"The {method} split is in the core: no coalition would gain by leaving."] * bool(split.in_core)
+
+
+def _sampling(allocation: Allocation) -> list[str]:
+    assert allocation.game
+    remarks = []
+    if sampling := allocation.sampling:
+        remarks.append(
+            f"The Shapley value is an estimate from {2 * sampling.pairs:,} orders of joining (seed "
+            f"{sampling.seed}). Each margin is that of a {100 * CONFIDENCE:g} % confidence interval; "
+            "four times the --samples halves it."
+        )
+    if not allocation.game.is_complete:
+        remarks.append(
+            f"{len(allocation.coalitions):,} of the {allocation.game.everyone:,} coalitions were solved. "
+            "They can show that a split is outside the core, but not that it is inside."
+        )
+    return remarks
+
+
+def _backup(allocation: Allocation) -> list[str]:
+    short = [item for item, design in allocation.designs.items() if design.unmet_kwh > 0]
+    if not short:
+        return []
+    return [
+        f"The backup supply is used by {_named(allocation, short)}, so the result depends on "
+        "allocation.backup_price."
+    ]
+
+
+def _flat_prices(allocation: Allocation) -> list[str]:
+    methods = defaultdict(list)
+    for method, prices in allocation.prices.items():
+        if prices.flat:
+            methods[prices.flat].append(method)
+    return [
+        f"Under {listed(names)}, the hourly price is flat for {listed(players)}: the discount method gives "
+        "no hourly costs that can be scaled to that share."
+        for players, names in methods.items()
+    ]
+
+
+def _unproven(allocation: Allocation, money: str) -> list[str]:
+    unproven = {item: design for item, design in allocation.designs.items() if not design.is_proven}
+    if not unproven:
+        return []
+    doubts = [design.gap * abs(design.cost) for design in unproven.values() if design.gap is not None]
+    doubt = f"up to {_amount(max(doubts), money)}" if len(doubts) == len(unproven) else "an unknown amount"
+    return [
+        f"The optimum is not proven for {_named(allocation, list(unproven))}: the cost may be {doubt} too "
+        "high. The shares and the core are no surer than that. Lower --gap, or raise --time-limit."
+    ]
+
+
+def _at_max(allocation: Allocation) -> list[str]:
+    """The whole plant has its own warning."""
+    coalitions = defaultdict(list)
+    for item, design in allocation.designs.items():
+        for device in design.at_max if item.bit_count() < len(allocation.players) else ():
+            coalitions[device].append(item)
+    return [
+        f"{device} is built at its max for {_named(allocation, items)}. The shares depend on that limit."
+        for device, items in sorted(coalitions.items())
+    ]
