@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trigen_cli.arrays import Mask
+from trigen_cli.arrays import Floats, Mask
 from trigen_cli.errors import InputError
 from trigen_cli.exergy.balance import Balance, draw_balance
 from trigen_cli.exergy.sheet import Process, Stream
@@ -30,7 +30,7 @@ def _error(whole: Balance, process: Process) -> str | None:
                 f"{process.place} has a negative {side}: {_written(stream)} is "
                 f"{-abs(whole.given_up(stream)[0]):,.6g} {unit}. Check its signs, or move it to the {other}."
             )
-    if _exceeds_fuel(whole, process.name)[0] and not (process.content and process.content.may_gain):
+    if _exceeds_fuel(whole, process.name, _gained(whole, process))[0]:
         return (
             f"{process.place} has a product of {whole.product[process.name][0]:,.6g} {unit} from a fuel of "
             f"{whole.fuel[process.name][0]:,.6g} {unit}, which the second law forbids. "
@@ -48,14 +48,19 @@ def _warnings(balance: Balance, process: Process) -> list[str]:
                 f"{process.place} has a negative {side}, {_written(stream)}, in "
                 f"{balance.spans.named(spans)}. There it counts as {other}."
             )
-    if len(spans := np.flatnonzero(_exceeds_fuel(balance, process.name))):
-        cause = f"Check {_suspect(balance)} there."
-        if process.content and process.content.may_gain:
-            cause = "A change of the ambient can do that to a store."
-        warnings.append(
-            f"{process.place} has a product above its fuel in {balance.spans.named(spans)}, so its "
-            f"irreversibility there is negative and its unit cost too low. {cause}"
-        )
+    impossible = _exceeds_fuel(balance, process.name, _gained(balance, process))
+    for where, cause in (
+        (impossible, f"Its unit cost is too low there. Check {_suspect(balance)}."),
+        (
+            _exceeds_fuel(balance, process.name) & ~impossible,
+            "A change of the ambient can do that to a store.",
+        ),
+    ):
+        if where.any():
+            warnings.append(
+                f"{process.place} has a product above its fuel, and so a negative irreversibility, in "
+                f"{balance.spans.named(np.flatnonzero(where))}. {cause}"
+            )
     return warnings
 
 
@@ -69,8 +74,14 @@ def _is_reversed(balance: Balance, stream: Stream) -> Mask:
     return balance.given_up(stream) * (1 if stream.is_product else -1) > 0
 
 
-def _exceeds_fuel(balance: Balance, process: str) -> Mask:
-    return balance.product[process] > balance.fuel[process] * (1 + PRINTED_DIGITS)
+def _exceeds_fuel(balance: Balance, process: str, gained: Floats | float = 0.0) -> Mask:
+    return balance.product[process] > (balance.fuel[process] + gained) * (1 + PRINTED_DIGITS)
+
+
+def _gained(balance: Balance, process: Process) -> Floats | float:
+    if process.content is None:
+        return 0.0
+    return balance.spans.total(process.content.gained * balance.sheet.timeline.weight)
 
 
 def _sides(stream: Stream) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trigen_cli.arrays import Floats
+from trigen_cli.arrays import Floats, Indices
 from trigen_cli.case.exergy_sums import parse_sum
 from trigen_cli.case.loader import Case
 from trigen_cli.case.problems import Problems, dotted
@@ -13,6 +13,7 @@ from trigen_cli.case.tables.units import unit_factor
 from trigen_cli.case.timeline import period_ranges
 from trigen_cli.exergy.physics import carnot_factor, liquid_exergy, radiation_factor
 from trigen_cli.exergy.sheet import Content, Flow, FlowSheet, Opening, Process, Stream
+from trigen_cli.wording import listed
 
 SECONDS_AN_HOUR = 3600
 
@@ -27,6 +28,7 @@ class _Reader:
         self.section, self.timeline = section, case.timeline
         self.problems = Problems(case.document)
         self.conventions: list[str] = []
+        self.cyclic: list[str] = []
         self.kw = unit_factor(section.unit, "power")  # in one of the sheet's unit
         with_unit = {use.key for use in case.columns if use.reading.unit}
         # The loader has turned these into kW, kWh or a price per kWh. All others are in the sheet's unit.
@@ -39,6 +41,10 @@ class _Reader:
     def sheet(self) -> FlowSheet:
         flows = {name: self._flow(name, flow) for name, flow in self.section.flows.items()}
         processes = {name: self._process(name, process) for name, process in self.section.processes.items()}
+        if self.cyclic:
+            self.conventions.append(
+                f"Taken to open as it closes, having no opening content: {listed(self.cyclic)}."
+            )
         return FlowSheet(
             self.timeline,
             self.section.unit,
@@ -111,23 +117,31 @@ class _Reader:
             tuple(streams),
             self.problems.at(("exergy", "processes", name)),
             rate.array * self.timeline.weighted_hours if rate else None,
-            self._content(process),
+            self._content(name, process),
         )
 
-    def _content(self, process: given.Process) -> Content | None:
+    def _content(self, name: str, process: given.Process) -> Content | None:
+        before = self.timeline.previous
         if tank := process.tank:
-            kilojoules = [
-                layer.mass * liquid_exergy(layer.temperature_c.array, self.ambient, tank.cp)
-                for layer in tank.layers
-            ]
-            held = np.sum(kilojoules, axis=0) / SECONDS_AN_HOUR / self.kw
+            held = self._in_tank(tank, np.arange(len(before)))
+            gained = np.maximum(self._in_tank(tank, before) - held[before], 0)
         elif process.stored:
             held = self._in_sheet_unit(process.stored)
+            # Without its temperatures, there is no telling what a change of the ambient does to it.
+            varies = self.section.ambient_c is not None and np.ptp(self.ambient) > 0
+            gained = np.full(len(held), np.inf if varies else 0.0)
         else:
             return None
-        opening = None
         if start := process.opening:
-            opening = Opening(
-                held[-1] if start.exergy is None else start.exergy, start.unit_cost, start.price
-            )
-        return Content(held, opening, may_gain=bool(self.section.ambient_c and np.ptp(self.ambient) > 0))
+            exergy = held[self.timeline.last] if start.exergy is None else start.exergy
+            return Content(held, gained, Opening(exergy, start.unit_cost, start.price))
+        self.cyclic.append(name)
+        return Content(held, gained)
+
+    def _in_tank(self, tank: given.Tank, periods: Indices) -> Floats:
+        """The layers as they were after these periods, against the ambient of each period."""
+        kilojoules = [
+            layer.mass * liquid_exergy(layer.temperature_c.array[periods], self.ambient, tank.cp)
+            for layer in tank.layers
+        ]
+        return np.sum(kilojoules, axis=0) / SECONDS_AN_HOUR / self.kw

@@ -51,9 +51,10 @@ class _Derivation:
         self.outflows: dict[str, dict[str, Floats]] = defaultdict(dict)
         self.carriers: set[str] = set()
         self.conventions = [
-            "A purchase enters at its own exergy, so losses upstream of the meter are not counted. A sale "
-            "is an output at its cost, and its revenue is not deducted."
+            "A purchase enters at its own exergy, so losses upstream of the meter are not counted."
         ]
+        if any(power.any() for power in operation.sell.values()):
+            self.conventions.append("A sale is an output at its cost, and its revenue is not deducted.")
         self.unassigned: dict[str, float] = defaultdict(float)
 
     def sheet(self) -> FlowSheet:
@@ -199,7 +200,8 @@ class _Derivation:
             Stream((self._out_of(store.bus, f"{name}.charge", run.charge),), (), False),
             Stream((), (self._into(store.bus, f"{name}.discharge", run.discharge),), True),
         )
-        content = Content(run.level * factor, opening, may_gain=bool(np.ptp(factor) > 0))
+        gained = run.level_before * np.maximum(factor - factor[self.plant.timeline.previous], 0)
+        content = Content(run.level * factor, gained, opening)
         self.processes[name] = Process(name, streams, self._place(name), money, content)
 
     def _add_outlets(self) -> None:

@@ -40,8 +40,8 @@ class Opening:
 @dataclass(frozen=True, eq=False)
 class Content:
     held: Floats  # at the end of each period, in the sheet's unit times hours
+    gained: Floats  # the most that the change of the ambient can have added to it in each period
     opening: Opening | None = None  # None: it opens as it closes
-    may_gain: bool = False  # a changing ambient can add exergy to what lies in store
 
 
 @dataclass(frozen=True, eq=False)

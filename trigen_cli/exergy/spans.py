@@ -8,6 +8,7 @@ import numpy as np
 from trigen_cli.arrays import Floats, Indices
 from trigen_cli.case.timeline import Timeline, period_ranges
 from trigen_cli.plant.tariffs import Months
+from trigen_cli.wording import listed
 
 By = Literal["year", "month", "period"]
 MOST_NAMED = 4
@@ -29,8 +30,7 @@ class Spans:
             return "the horizon"
         if self.by == "period":
             return period_ranges(spans)
-        more = f" and {len(spans) - MOST_NAMED} more months" if len(spans) > MOST_NAMED else ""
-        return ", ".join(self.months[span] for span in spans[:MOST_NAMED]) + more
+        return listed([self.months[span] for span in spans], most=MOST_NAMED)
 
 
 def spans_of(timeline: Timeline, by: By) -> Spans:

@@ -14,8 +14,9 @@ from trigen_cli.report.exergy.span_tables import span_tables
 from trigen_cli.report.exergy.tables import horizon_tables
 from trigen_cli.report.exergy.totals import has_money, plant_totals, process_totals, unassigned, waste_shares
 from trigen_cli.report.text import compact
+from trigen_cli.wording import listed
 
-MOST_NAMED = 3
+MOST_NAMED = 4
 
 
 def exergy_section(analysis: Analysis, currency: str, devices: Sequence[str] = ()) -> Section:
@@ -89,7 +90,7 @@ def _remarks(analysis: Analysis, currency: str) -> list[str]:
         when = "" if analysis.spans.by == "year" else f" in the same {analysis.spans.by}"
         remarks.append(
             f"No unit cost includes {' and '.join(amounts)}, spent where nothing was produced{when}: "
-            f"{_some(list(spent))}."
+            f"{listed(list(spent), most=MOST_NAMED)}."
         )
     if analysis.spans.by == "year" and len(sheet.timeline) > 1 and sheet.stores:
         remarks.append(
@@ -104,14 +105,9 @@ def _remarks(analysis: Analysis, currency: str) -> list[str]:
     if not has_money(costs):
         remarks.append("Nothing has a price or a cost per hour, so there are no money costs.")
     elif free:
-        remarks.append(f"Taken as free, having no price: {_some(free)}.")
+        remarks.append(f"Taken as free, having no price: {listed(free, most=MOST_NAMED)}.")
     if assumed := [name for name, factor in sheet.factors.items() if factor.is_assumed]:
         remarks.append(
-            f"These figures rest on assumed exergy factors for {', '.join(assumed)}. See the warnings."
+            f"These figures rest on assumed exergy factors for {listed(assumed)}. See the warnings."
         )
     return [*remarks, *sheet.conventions]
-
-
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more

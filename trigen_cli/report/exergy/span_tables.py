@@ -10,7 +10,7 @@ from trigen_cli.exergy.costs import Account, ratio
 from trigen_cli.exergy.formation import Split
 from trigen_cli.report.content import Column, Style, Table
 from trigen_cli.report.exergy.labels import label, span_columns
-from trigen_cli.report.exergy.tables import UNIT_COST, split_columns
+from trigen_cli.report.exergy.tables import UNIT_COST, UNIT_MONEY_COST, split_columns
 from trigen_cli.report.exergy.totals import has_money
 
 
@@ -114,7 +114,7 @@ def _processes(analysis: Analysis, currency: str) -> list[Column]:
     ]
     if has_money(costs):
         columns.append(
-            Column("money_cost", unit_costs(costs.money), "price", "Money cost", f"{currency}/{unit}")
+            Column("money_cost", unit_costs(costs.money), "price", UNIT_MONEY_COST, f"{currency}/{unit}")
         )
     for end in ("opening", "closing") if balance.stocks else ():
         content = rows({name: getattr(stock, end) for name, stock in balance.stocks.items()})

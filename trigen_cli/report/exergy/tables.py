@@ -13,6 +13,7 @@ from trigen_cli.report.exergy.labels import label
 from trigen_cli.report.exergy.totals import has_money, process_totals, unassigned, waste_shares
 
 UNIT_COST = "Unit exergy cost k*"
+UNIT_MONEY_COST = "Unit money cost"
 
 
 def horizon_tables(analysis: Analysis, currency: str) -> list[Table]:
@@ -89,8 +90,10 @@ def _flows(analysis: Analysis, currency: str, names: list[str]) -> list[Column]:
     if has_money(costs):
         each = [costs.mean_unit_cost(costs.money, node) for node in nodes]
         columns += [
-            Column("money", [_total(analysis, costs.money, n) for n in nodes], "money", "Money", currency),
-            Column("money_cost", each, "price", "Money cost", f"{currency}/{unit}"),
+            Column(
+                "money", [_total(analysis, costs.money, n) for n in nodes], "money", "Money cost", currency
+            ),
+            Column("money_cost", each, "price", UNIT_MONEY_COST, f"{currency}/{unit}"),
         ]
     return columns
 
@@ -108,7 +111,7 @@ def _processes(analysis: Analysis, currency: str) -> list[Column]:
     ]
     if has_money(analysis.costs):
         each = [row.money_cost for row in rows]
-        columns.append(Column("money_cost", each, "price", "Money cost", f"{currency}/{unit}"))
+        columns.append(Column("money_cost", each, "price", UNIT_MONEY_COST, f"{currency}/{unit}"))
     return columns
 
 
@@ -178,7 +181,7 @@ def _wastes(analysis: Analysis, currency: str) -> list[Column]:
         Column("exergy_cost", borne(costs.exergy), "amount", "Exergy cost", sheet.amount_unit),
     ]
     if has_money(costs):
-        columns.append(Column("money", borne(costs.money), "money", "Money", currency))
+        columns.append(Column("money", borne(costs.money), "money", "Money cost", currency))
     return columns
 
 
@@ -187,7 +190,7 @@ def _unassigned(analysis: Analysis, currency: str) -> list[Column]:
     return [
         Column("name", list(spent), "text", "Process or flow"),
         Column("exergy_cost", [cost for cost, _ in spent.values()], "amount", "Exergy cost", unit),
-        Column("money", [paid for _, paid in spent.values()], "money", "Money", currency),
+        Column("money", [paid for _, paid in spent.values()], "money", "Money cost", currency),
     ]
 
 
