@@ -1,5 +1,6 @@
 """A case file as plain data that remembers where each value was written."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -34,6 +35,10 @@ class Document:
         source = self._source_of(keys)
         # A mapping may be merged from several files; the one that named `file` counts.
         return source.child("file").folder
+
+    def file(self, keys: KeyPath, name: str) -> Path:
+        """The file that a key names. A case that was written on Windows runs anywhere."""
+        return self.folder(keys) / os.path.expanduser(name.replace("\\", "/"))
 
     def with_overrides(
         self, overrides: Mapping[str, Any], origin: str = "--set", folder: Path | None = None

@@ -81,9 +81,9 @@ def _requests(
             continue
         layers: list[ReadingKeys] = [source]
         if source.file:
-            file = problems.document.folder((*keys, "file")) / source.file
+            file = problems.document.file((*keys, "file"), source.file)
         elif spec.series:
-            file = problems.document.folder(("series", "file")) / spec.series.file
+            file = problems.document.file(("series", "file"), spec.series.file)
             layers.append(spec.series)
         else:
             if not problems.lost("series"):

@@ -8,10 +8,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from trigen_cli.case.document import KeyPath
+from trigen_cli.case.limits import MAX_CASE_BYTES
 from trigen_cli.case.problems import Problems, dotted, explain
+from trigen_cli.case.schema.base import as_number, show
 from trigen_cli.case.schema.markets import Tariff
+from trigen_cli.case.tables.text import decode, read_bytes, shown_path
+from trigen_cli.errors import InputError
 
-MAX_BYTES = 10_000_000
 # Fields that change no bill. Any other field that the import does not use is named in a warning.
 DESCRIPTIVE = frozenset(
     """approved basicinformationcomments country demandcomments dgrules description eiaid enddate
@@ -27,7 +30,7 @@ class _Import:
     """Takes each field out of `rest` as it is honoured, so that what is left can be named."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
-        self.rest = {key.lower(): value for key, value in fields.items()}
+        self.rest = {key: value for key, value in fields.items() if value is not None}
         self.remarks: list[str] = []
 
     def tariff(self) -> dict[str, Any]:
@@ -111,8 +114,8 @@ class _Import:
             ("fixedchargefirstmeter", "fixedchargeunits", "fixedmonthlycharge", "fixed"),
             ("mincharge", "minchargeunits", "minmonthlycharge", "minimum"),
         ):
-            older, unit = self.rest.pop(older_key, 0), self.rest.pop(unit_key, MONTHLY)
-            amount = self.rest.pop(key, 0)
+            older, unit = _number(self.rest.pop(older_key, 0)), self.rest.pop(unit_key, MONTHLY)
+            amount = _number(self.rest.pop(key, 0))
             if not amount:
                 amount, unit = older, MONTHLY
             span = {MONTHLY: "month", DAILY: "day", YEARLY: "year"}[unit]
@@ -156,28 +159,46 @@ def _windows(row: list[int], period: int) -> tuple[str, ...]:
 
 
 def _price(tiers: list[dict[str, Any]]) -> dict[str, Any]:
-    rates = [tier.get("rate", 0) + tier.get("adj", 0) for tier in tiers]
+    rates = [_number(tier.get("rate")) + _number(tier.get("adj")) for tier in tiers]
+    if unknown := {key for tier in tiers for key in tier} - {"rate", "adj", "max", "unit", "sell"}:
+        raise ValueError(f"a rate has the unknown field {show(min(unknown))}")
     if len(tiers) == 1:
         return {"rate": rates[0]}
     limits = [*(tier["max"] for tier in tiers[:-1]), None]
     return {"tiers": [{"up_to": limit, "rate": rate} for limit, rate in zip(limits, rates, strict=True)]}
 
 
-def _read(path: Path) -> dict[str, Any]:
-    if path.stat().st_size > MAX_BYTES:
-        raise ValueError(f"it is larger than {MAX_BYTES // 10**6} MB")
-    content = path.read_bytes()
+def _number(given: Any) -> float:
+    """Some exports quote their numbers, and write null or nothing for 0."""
+    number = 0.0 if given in (None, "") else as_number(given)
+    if number is None:
+        raise ValueError(f"{show(given)} is not a number")
+    return number
+
+
+def _unique_fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if fields.setdefault(key.strip().lower(), value) != value:
+            raise ValueError(f"it gives {key} twice")
+    return fields
+
+
+def _read(path: Path, prefix: str) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path, MAX_CASE_BYTES, prefix), prefix + shown_path(path))
     try:
-        fields = json.loads(content)
-    except UnicodeDecodeError:
-        fields = json.loads(content.decode("latin-1"))  # only descriptions hold such characters
+        fields = json.loads(text, object_pairs_hook=_unique_fields)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"line {error.lineno}, column {error.colno} is not valid JSON") from None
     if isinstance(fields, dict) and "items" in fields:
         fields = fields["items"]
     if isinstance(fields, list):
         if len(fields) != 1:
             raise ValueError(f"it holds {len(fields)} tariffs, not one")
         fields = fields[0]
-    if not isinstance(fields, dict) or not any(key.lower().endswith("structure") for key in fields):
+    if isinstance(fields, dict) and any(key.endswith("strux") for key in fields):
+        raise ValueError("it has the layout of the whole database's dump, not that of OpenEI's API")
+    if not isinstance(fields, dict) or not any(key.endswith("structure") for key in fields):
         raise ValueError("it has no energyratestructure and no demand rates")
     return fields
 
@@ -188,11 +209,11 @@ def with_urdb(tariff: Tariff, keys: KeyPath, problems: Problems) -> Tariff:
     assert tariff.urdb is not None
     remedy = "Download the rate again as JSON, or write the tariff in the case."
     try:
-        importer = _Import(_read(problems.document.folder(keys) / tariff.urdb))
+        importer = _Import(_read(problems.document.file(keys, tariff.urdb), f"{problems.at(keys)}: "))
         data = importer.tariff() | {key: getattr(tariff, key) for key in tariff.model_fields_set}
         imported = Tariff.model_validate(data)
-    except OSError as error:
-        problems.add(keys, f"names {tariff.urdb}, which cannot be read: {error.strerror}. Check the path.")
+    except InputError as error:
+        problems.errors += error.problems
     except ValidationError as error:
         for inner, complaint in explain(error, data):
             problems.add(keys, f"({tariff.urdb}): {dotted(inner) or 'the tariff'} {complaint}")

@@ -10,7 +10,7 @@ from trigen_cli.arrays import Floats, Indices
 from trigen_cli.case.limits import MAX_PERIODS
 from trigen_cli.case.tables.axis import Intervals, Setting
 from trigen_cli.case.tables.column import Column
-from trigen_cli.case.tables.stamp_text import DAY, shown_length, shown_time
+from trigen_cli.case.tables.stamp_text import DAY, HOUR, shown_length, shown_time
 from trigen_cli.errors import InputError
 
 
@@ -26,6 +26,30 @@ class Horizon:
     def wall_starts(self) -> Indices:
         instants = self.lead.starts[0] + self.edges[:-1]
         return instants + self.lead.shifts[np.searchsorted(self.lead.starts, instants, side="right") - 1]
+
+
+def on_one_clock(columns: list[Column]) -> list[Column]:
+    """Days and months run from midnight to midnight on the clock of a file that shows its changes."""
+    clocks = (column.intervals for column in columns if column.intervals)
+    clock = next(
+        (own for own in clocks if own.calendar == "dated" and own.shifts.any() and not own.is_utc), None
+    )
+    return [_following(column, clock) for column in columns] if clock else columns
+
+
+def _following(column: Column, clock: Intervals) -> Column:
+    own = column.intervals
+    if own is None or own.calendar != "dated" or own.has_offsets or own.lengths.min() < DAY:
+        return column
+    walls = own.starts[0] + _own_edges(own)
+    known = np.maximum.accumulate(clock.starts + clock.shifts)
+    shifts = clock.shifts[np.maximum(np.searchsorted(known, walls, side="right") - 1, 0)]
+    lengths = np.diff(walls - shifts)
+    moved = replace(
+        own, starts=(walls - shifts)[:-1], lengths=lengths, shifts=shifts[:-1], is_absolute=clock.is_absolute
+    )
+    values = column.values * own.lengths / lengths if column.is_summed else column.values
+    return replace(column, values=values, intervals=moved)
 
 
 def common_horizon(
@@ -112,6 +136,7 @@ def _rank(own: Intervals) -> tuple:
         not is_typical_year(own),
         own.calendar != "none",
         not own.is_utc,
+        own.lengths.min() < 23 * HOUR,  # days do not show the hour of a clock change
         _has_changes(own),
     )
 

@@ -29,6 +29,7 @@ class Intervals:
     shifts: Indices  # added to `starts`, they give the wall clock
     calendar: Calendar
     is_absolute: bool = False
+    has_offsets: bool = False  # from UTC, in the stamps or their header
     is_utc: bool = False  # the wall clock is UTC, for want of the plant's zone
     summer_shift: int = 0  # of the first row, from standard time
     are_separate_days: bool = False
@@ -46,6 +47,9 @@ def place_rows(
         rows = rows[::-1]
         notes.append("newest first")
     seconds = stamps.seconds[rows]
+    if stamps.calendar != "none" and stamps.lengths is None and (late := _closing_midnights(seconds)).any():
+        seconds, label = seconds + DAY * late, label or "end"
+        notes.append("00:00 closes the day that it is dated")
     calendar = "none" if setting.typical_days else stamps.calendar
     if setting.typical_days or (calendar == "none" and seconds.max() <= DAY):
         seconds = _day_after_day(seconds)
@@ -80,6 +84,17 @@ def place_rows(
     elif calendar == "yearless":
         _close_up_days(placed, setting)
     return placed
+
+
+def _closing_midnights(seconds: Indices) -> Mask:
+    """Some meters write 24:00 as 00:00, and keep the date of the day that ends."""
+    is_midnight = seconds % DAY == 0
+    at = np.flatnonzero(is_midnight)
+    if len(at) and at[0] > 1:
+        steps = seconds[at - 1] - seconds[at - 2]
+        if (seconds[at - 1] + steps == seconds[at] + DAY).all():
+            return is_midnight
+    return np.zeros_like(is_midnight)
 
 
 def _day_after_day(seconds: Indices) -> Indices:
@@ -130,7 +145,7 @@ def _close_up_days(placed: Intervals, setting: Setting) -> None:
 
 
 def _apply_offsets(placed: Intervals, offsets: Indices, is_end: bool, zone: str | None) -> None:
-    placed.starts = placed.starts - offsets
+    placed.starts, placed.has_offsets = placed.starts - offsets, True
     if placed.lengths.min() >= DAY:
         # A day or a month with a clock change is an hour shorter or longer.
         changes = np.diff(offsets)

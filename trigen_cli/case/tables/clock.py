@@ -70,6 +70,17 @@ def localise(zone: str, wall: Indices, has_value: Mask, step: int) -> Localised:
     return Localised(wall - offsets, skipped, seen)
 
 
+def wall_after_midnight(midnights: Indices, elapsed: Indices, step: int, zone: str | None) -> Indices:
+    """The time on the wall, under the rule that lets most rows follow one another."""
+    wall = midnights + elapsed
+    fewest_breaks = np.count_nonzero(np.diff(np.sort(wall)) != step) + (elapsed.max() >= DAY)
+    for rule in (zone,) if zone else _RULES:
+        instants = localise(rule, midnights, np.ones(len(wall), dtype=bool), step).instants + elapsed
+        if (breaks := np.count_nonzero(np.diff(np.sort(instants)) != step)) < fewest_breaks:
+            wall, fewest_breaks = instants + offsets_at(rule, instants), breaks
+    return wall
+
+
 def likely_zones(wall: Indices, has_value: Mask, step: int) -> tuple[str, ...]:
     """The rules worth trying. Stamps that run evenly show no clock change."""
     return () if (np.diff(wall[has_value]) == step).all() else _RULES

@@ -7,10 +7,10 @@ import numpy as np
 from trigen_cli.arrays import Floats
 from trigen_cli.case.limits import MAX_PERIODS
 from trigen_cli.case.tables.axis import Intervals, Setting, place_rows
-from trigen_cli.case.tables.column_unit import ColumnUnit, column_unit
+from trigen_cli.case.tables.column_unit import column_unit
+from trigen_cli.case.tables.doubts import row_doubts, time_doubts, value_doubts
 from trigen_cli.case.tables.gaps import FILL_REMEDY, filled, unbroken
 from trigen_cli.case.tables.grid import Grid
-from trigen_cli.case.tables.headers import words
 from trigen_cli.case.tables.locate import find_header, open_grids
 from trigen_cli.case.tables.numbers import MARK_NAMES, Numbers, read_numbers
 from trigen_cli.case.tables.request import ColumnRequest
@@ -20,8 +20,6 @@ from trigen_cli.case.tables.table import Table, cut_table
 from trigen_cli.case.tables.text import quoted, shown_path
 from trigen_cli.errors import InputError
 
-_COUNTERS = (["hour"], ["time"], ["period"], ["step"], ["stunde"], ["hora"], ["heure"])
-
 
 @dataclass(frozen=True)
 class Column:
@@ -29,8 +27,8 @@ class Column:
 
     file: str
     name: str
-    values: Floats  # in the model's unit, or per row if `is_summed`
-    is_summed: bool
+    values: Floats  # in the model's unit, but still per row if `is_summed` and without intervals
+    is_summed: bool  # the file holds an amount for each row, such as kWh
     unit: str | None
     intervals: Intervals | None
     notes: tuple[str, ...]
@@ -81,9 +79,9 @@ class ColumnReader:
         notes = [table.grid.form, *_row_notes(table), *([MARK_NAMES[numbers.mark]] if numbers.mark else [])]
         notes += [*(intervals.notes if intervals else ["no timestamps"]), unit.note]
         warnings = [f"{table.grid.name}: {text}" for text in intervals.warnings] if intervals else []
-        warnings += _doubts(table, values, unit, place, has_step=self.setting.pattern is not None)
+        warnings += [f"{place} {text}" for text in value_doubts(values, unit, request.quantity)]
+        warnings += row_doubts(table, values) + time_doubts(table, intervals, self.setting)
         values = values * unit.unit.factor + unit.unit.offset
-        is_summed = unit.is_summed and intervals is None
         if unit.is_summed and intervals:
             values = values / (intervals.lengths / HOUR)
         if fill and (count := int(np.isnan(values).sum())):
@@ -95,7 +93,7 @@ class ColumnReader:
             shown_path(request.file),
             name,
             values,
-            is_summed,
+            unit.is_summed,
             unit.text,
             intervals,
             tuple(notes),
@@ -107,7 +105,9 @@ class ColumnReader:
         options = request.options
         key = (table.grid, table.time, options.dates, tuple(table.numbers))
         if key not in self._stamps:
-            self._stamps[key] = read_stamps(table, options.dates, self.setting.typical_days)
+            self._stamps[key] = read_stamps(
+                table, options.dates, self.setting.typical_days, self.setting.zone
+            )
         has_value = ~np.isnan(numbers.values)
         return place_rows(
             self._stamps[key], has_value, options.stamps, self.setting, table.time.form == "trnsys"
@@ -139,40 +139,3 @@ def _row_notes(table: Table) -> list[str]:
         )
         notes.append(f"row{'s' * (len(left_out) > 1)} {listed} left out as totals or remarks")
     return notes
-
-
-def _doubts(table: Table, values: Floats, unit: ColumnUnit, place: str, has_step: bool) -> list[str]:
-    """Signs that a column which reads well is not what the case takes it for."""
-    doubts = []
-    steps = np.diff(values)
-    if unit.is_summed and len(values) >= 24 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
-        doubts.append(
-            f"{place} never falls, like a meter's running total. It must hold each interval's energy."
-        )
-    if np.isin(values, (-999, -9999, -99999)).any():
-        doubts.append(f"{place} has a value such as -999, which often stands for a missing one. Check it.")
-    if table.doubtful:
-        doubts.append(
-            f"{place}: row {table.doubtful[0]} has a number, but is left out as a remark. Check it."
-        )
-    if table.time:
-        return doubts
-    if np.count_nonzero(values[:-1]) > 3 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4):
-        doubts.append(
-            f"{place}: row {table.numbers[-1]} is the sum of the others. Remove it if it is a total."
-        )
-    for index, name in enumerate(table.header):
-        if index != table.column and words(name) in _COUNTERS and len(values) > 2:
-            counts = np.diff(read_numbers(table.cells(index), None, lambda: ".").values)
-            if not has_step and counts[0] > 0 and counts[0] != 1 and (counts == counts[0]).mean() > 0.6:
-                doubts.append(
-                    f"{table.grid.name}: {table.name_of(index)} rises by {counts[0]:g} a row, but is no "
-                    "timestamp, and does not set the step. Set time.step."
-                )
-            breaks = np.flatnonzero((counts > 1) | (counts == 0) | (counts == -1))
-            if len(breaks) and (np.abs(counts) == 1).mean() > 0.6:
-                doubts.append(
-                    f"{table.grid.name}, row {table.numbers[breaks[0] + 1]}: {table.name_of(index)} does not "
-                    "count on by one here. Rows without timestamps are taken in their order; check them."
-                )
-    return doubts

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from trigen_cli.case.tables.grid import cell_at
 from trigen_cli.case.tables.headers import unit_in, unit_in_title, words
+from trigen_cli.case.tables.numbers import is_number
 from trigen_cli.case.tables.request import ColumnRequest
-from trigen_cli.case.tables.table import Table
+from trigen_cli.case.tables.table import Table, is_unit_row
 from trigen_cli.case.tables.text import quoted
 from trigen_cli.case.tables.units import MODEL_UNITS, Unit, parse_unit, unit_for
 from trigen_cli.errors import InputError
@@ -48,10 +49,9 @@ def column_unit(table: Table, request: ColumnRequest, in_cells: str | None) -> C
 
 
 def _stated(table: Table, request: ColumnRequest, in_cells: str | None, place: str) -> dict[str, str]:
-    in_row = cell_at(table.units, table.column).strip().strip("[]()").strip()
     found = {
         "the header": unit_in(table.header[table.column], request.quantity),
-        "the row of units": None if in_row == "-" else in_row,
+        "the row of units": _in_row_of_units(table, request),
         "the cells": in_cells,
     }
     stated = {source: text for source, text in found.items() if text}
@@ -70,12 +70,25 @@ def _stated(table: Table, request: ColumnRequest, in_cells: str | None, place: s
     return {f"column {table.name_of(column)}": units[0]}
 
 
+def _in_row_of_units(table: Table, request: ColumnRequest) -> str | None:
+    """A header may go on for several rows, as "Heat" above "demand (MW)"."""
+    for row in table.subheaders:
+        cell = cell_at(row, table.column).strip()
+        bare = cell.strip("[]() ")
+        if bare in ("", "-") or is_number(bare):
+            continue
+        unit = bare if parse_unit(bare) else unit_in(cell, request.quantity)
+        if unit or is_unit_row(row):
+            return unit or bare
+    return None
+
+
 def _check_titles(table: Table, request: ColumnRequest, place: str) -> None:
-    """ "All values in MW" above the header may or may not be about this column."""
-    for title in table.titles:
+    """A title or a footer such as "All values in MW" may or may not be about this column."""
+    for title in table.remarks:
         text = unit_in_title(title, request.quantity)
         if text and parse_unit(text) != Unit(request.quantity):
             raise InputError(
-                f"{place}: the header has no unit, but a row above it mentions {quoted(text)}. "
+                f"{place}: the header has no unit, but a title or a footer mentions {quoted(text)}. "
                 "Set unit to the column's unit."
             )

@@ -23,6 +23,7 @@ _SPACED_CELL = {
     # A bracketed unit stays with its name, and AM or PM with its time.
     " ": re.compile(r'"([^"]*)"|([^ \t]+(?: (?:\[[^\]]{0,30}\]|\([^)]{0,30}\)|[AP]M\b))?)'),
 }
+_QUOTED_ROW = re.compile(r'"(?=.*[,;])(?:[^"]|"")*"')
 _STARTS_WITH_TIME = re.compile(r"\d\d?:\d\d")
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d\d?/\d\d?")
 
@@ -47,6 +48,9 @@ def text_grids(text: str, name: str, encoding: str) -> list[Grid]:
             continue  # the wrong separator can make a quote look unclosed
         load = partial(_split, lines, separator, name)
         grids.append(Grid(name, f"{encoding}, {_SEPARATORS[separator]}", cells, load, separator))
+    if all(_QUOTED_ROW.fullmatch(line) for line in head if line) and lines[0]:
+        # A spreadsheet that expects another separator saves each whole row as one cell.
+        grids += text_grids("\n".join(line[1:-1].replace('""', '"') for line in lines), name, encoding)
     return grids
 
 

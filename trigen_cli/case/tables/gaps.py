@@ -30,6 +30,7 @@ def unbroken(
     if len(firsts) < len(values):
         if options.duplicates:
             placed.notes.append(f"{len(values) - len(firsts):,} duplicates merged ({options.duplicates})")
+            placed.warnings.append(f"{placed.notes[-1]}.")
         else:
             problems += _duplicates(placed, table)
         values, placed = _merged(values, firsts, options.duplicates), _select(placed, firsts)
@@ -94,6 +95,13 @@ def _row(placed: Intervals, table: Table, index: int) -> int:
 
 def _duplicates(placed: Intervals, table: Table) -> list[str]:
     repeats = np.flatnonzero(np.diff(placed.starts) == 0)
+    if len(repeats) > 2 and len(repeats) * 3 > len(placed.starts):
+        first, second = (_row(placed, table, repeats[0] + n) for n in (0, 1))
+        return [
+            f"{table.grid.name}: {len(repeats):,} of {len(placed.starts):,} rows repeat a stamp, as rows "
+            f"{first} and {second} do. If they are different meters or markets, keep the rows of one. If "
+            "they are different times, write those in full. If they are copies, set duplicates to first."
+        ]
     messages = [
         f"{table.grid.name}, row {_row(placed, table, index + 1)}: the interval from "
         f"{_when(placed, index)} is also in row {_row(placed, table, index)}. "

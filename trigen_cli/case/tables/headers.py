@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from trigen_cli.case.tables.request import Quantity
-from trigen_cli.case.tables.units import fits, looks_like_unit, parse_unit
+from trigen_cli.case.tables.units import CENT_WORDS, fits, looks_like_unit, parse_unit
 from trigen_cli.case.tables.weather import OTHER_NAMES
 
 LONGEST_HEADER = 300
@@ -12,13 +12,20 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 _WORD = re.compile(r"[^\s_,:;]+")
 _REPORTING_FREQUENCY = re.compile(r"\]\s*\((Each Call|TimeStep|Hourly|Daily|Monthly|RunPeriod|Annual)\)\s*$")
 _GLUED_UNIT = re.compile(r"(?:(?<=[a-z]{2})|(?<=\w)\.)(?=(?:[kKMG]Wh?|[MG]J)(?![a-z]))")  # heatMW, heat.MW
+_MULTIPLIER = re.compile(
+    r"(?:[x×*] ?1[ ,.]?000|(?<![\d,.])'?000s?|\b(?:thousands?|millions?|tausend|tsd|mio|miles de))\b",
+    re.IGNORECASE,
+)
 _LINKS = ("in", "en", "em", "/", "-")
+
+
+def spaced(text: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
 
 
 def words(text: str) -> list[str]:
     """Lower-case words without accents. "HourEnding" is two."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADER])
-    plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
+    plain = unicodedata.normalize("NFKD", spaced(text)).encode("ascii", "ignore").decode()
     return re.findall(r"[a-z]+", plain.lower())
 
 
@@ -45,6 +52,9 @@ def is_energyplus(header: str) -> bool:
 
 def unit_in(header: str, quantity: Quantity) -> str | None:
     """The unit that a header states, whether or not it can be converted."""
+    header = unicodedata.normalize("NFKC", header) if "（" in header else header
+    if multiplier := _MULTIPLIER.search(header):
+        return header[multiplier.start() :].rstrip(")] ")  # which is no known unit
     brackets = list(_BRACKETS.finditer(header))
     inside = [re.sub(r"^(in|en) ", "", match[0][1:-1].strip()) for match in brackets]
     header = _GLUED_UNIT.sub(" ", header)
@@ -56,24 +66,26 @@ def unit_in(header: str, quantity: Quantity) -> str | None:
     stated += [match[1] for match in brackets if match[1] and match[1].strip(" -")]
     if quantity == "price" and tail:
         stated += [f"/{tail[1]}"] if fits(f"/{tail[1]}", quantity) else []  # price_mwh
+    if any(fits(text, "energy") for text in _units_among_words(header.replace("/", " ").replace(")", " "))):
+        stated = [text for text in stated if text.lower() not in CENT_WORDS]  # "(pence) per therm"
     unit = next((text for text in stated if fits(text, quantity)), next(iter(stated), None))
     if unit is None or unit in inside or unit.lower() == "kw":
         return _in_cents(unit, header)
     # In "Chiller 500 ton" it may be a size, so it is handed on with its number, which no unit has.
     sized = re.search(rf"(?<!\d)(?!(19|20)\d\d\b)\d{{3,}} {re.escape(unit)}", header.replace("_", " "))
-    return sized[0] if sized else _in_cents(unit, header)
+    return sized[0].rstrip(")") if sized else _in_cents(unit, header)
 
 
 def _in_cents(unit: str | None, header: str) -> str | None:
     """The header "Price in cents (per kWh)" has its unit in two places."""
     is_bare = unit is not None and unit.lower().startswith(("/", "per"))
-    return (
-        f"ct {unit}" if is_bare and {"ct", "cent", "cents", "pence", "p", "c"} & set(words(header)) else unit
-    )
+    return f"ct {unit}" if is_bare and {*CENT_WORDS, "p", "c"} & set(words(header)) else unit
 
 
 def unit_in_title(text: str, quantity: Quantity) -> str | None:
-    found = _units_among_words(re.sub(r"[\[\]()]|\.$", " ", text[:LONGEST_HEADER]))
+    plain = re.sub(r"[\[\]()]|\.$", " ", text[:LONGEST_HEADER])
+    # A letter such as W counts only alone, or as the last word of "Unit: W".
+    found = [*_units_among_words(plain), re.split(r"[:=]| in | en ", plain)[-1].strip(" -1")]
     return next((unit for unit in found if fits(unit, quantity)), None)
 
 

@@ -64,6 +64,12 @@ def find_header(grids: list[Grid], request: ColumnRequest) -> Header:
             f"sheets: {sheets}. Set sheet to one of them."
         )
     header = found[0]
+    beside = header.cells[header.columns[0] + 1 :][:3]
+    if not header.has_numbers and len(beside) > 1 and all(map(is_number, beside)):
+        raise InputError(
+            f"{request.prefix}{header.grid.name} has {quoted(request.column)} along a row. "
+            "Transpose the table, so that each period has a row."
+        )
     if len(header.columns) > 1:
         names = ", ".join(f"{quoted(header.cells[index].strip())}" for index in header.columns[:6])
         raise InputError(
@@ -133,6 +139,8 @@ def _no_such_column(grids: list[Grid], request: ColumnRequest) -> str:
     if names:
         listed = ", ".join(map(quoted, list(names.values())[:12]))
         remedy = f"Its columns are {listed}{f' and {len(names) - 12:,} more' if len(names) > 12 else ''}."
+    if any(sum(looks_like_stamp(cell) for cell in row[:30]) > 20 for grid in grids for row in grid.head[:20]):
+        remedy = "Its periods run along the rows. Give each period a row, with its stamp and its value."
     if near := get_close_matches(request.column.lower()[:LONGEST_HEADER], names, n=1):
         remedy = f"Did you mean {quoted(names[near[0]])}? {remedy}"
     if grids and grids[0].form.startswith(FALLBACK_ENCODING) and not "".join(names).isascii():

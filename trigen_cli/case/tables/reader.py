@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from trigen_cli.arrays import Floats
-from trigen_cli.case.tables.align import Horizon, common_horizon, on_horizon, span
+from trigen_cli.case.tables.align import Horizon, common_horizon, on_horizon, on_one_clock, span
 from trigen_cli.case.tables.axis import Setting
 from trigen_cli.case.tables.cache import cached_column
 from trigen_cli.case.tables.clock import check_zone
@@ -26,7 +26,7 @@ def read_columns(
         return Columns((), None, None, True, (), ())
     pattern = tuple(max(1, round(hours * HOUR)) for hours in step_hours) if step_hours else None
     setting = Setting(pattern, typical_days, _plant_zone(requests))
-    columns = _read_all(requests, setting)
+    columns = on_one_clock(_read_all(requests, setting))
     timed = [(column, column.intervals) for column in columns if column.intervals]
     horizon = common_horizon(timed, setting, start) if timed else None
     _check_row_counts(columns, horizon)

@@ -19,7 +19,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _ZONE_HOURS = {
     **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2},
     **{"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6},
-    **{"PST": -8, "PDT": -7},
+    **{"PST": -8, "PDT": -7, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "JST": 9, "SGT": 8},
 }
 _MONTH_STEMS = (
     "jan ene gen", "feb fev", "mar mrz", "apr abr avr", "may mai mag mei", "jun juin giu", "jul juil lug",
@@ -75,6 +75,16 @@ def split_range(cell: str) -> tuple[str, str]:
 
 def looks_like_stamp(cell: str) -> bool:
     return split_stamp(split_range(tidy(cell))[0]) is not None
+
+
+def first_of_month(cell: str) -> str | None:
+    """The date that "2025-01", "01/2025" or "Jan-25" stands for in a column of months."""
+    if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)", cell):
+        return f"{match[1]}-{match[2]}-1"
+    if match := re.fullmatch(r"(\d\d?)[-/.](\d{4})", cell):
+        return f"{match[2]}-{match[1]}-1"
+    match = re.fullmatch(rf"({_NAME})[- /](\d{{4}}|\d\d)", cell)
+    return f"1 {match[1]} {match[2]}" if match and _date_parts(f"1 {match[1]} {match[2]}") else None
 
 
 def tidy(cell: str) -> str:

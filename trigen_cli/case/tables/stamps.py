@@ -2,11 +2,15 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from trigen_cli.arrays import Floats, Indices
+from trigen_cli.case.tables.clock import wall_after_midnight
+from trigen_cli.case.tables.grid import cell_at
+from trigen_cli.case.tables.headers import spaced, words
 from trigen_cli.case.tables.numbers import read_numbers
 from trigen_cli.case.tables.stamp_text import (
     COMMON_YEAR,
@@ -14,6 +18,7 @@ from trigen_cli.case.tables.stamp_text import (
     HOUR,
     Faulty,
     TimeOfDay,
+    first_of_month,
     read_days,
     split_range,
     split_stamp,
@@ -22,12 +27,13 @@ from trigen_cli.case.tables.stamp_text import (
 )
 from trigen_cli.case.tables.table import Table
 from trigen_cli.case.tables.text import quoted
-from trigen_cli.case.tables.time_columns import TimeColumns
+from trigen_cli.case.tables.time_columns import HOUR_RANGE, PERIOD_NUMBER, TimeColumns
 from trigen_cli.errors import InputError
 
 Calendar = Literal["dated", "yearless", "none"]
 _EXCEL_DAYS_TO_1970 = 25_569
 _HEADER_ZONES = {"CET/CEST": "Europe/Brussels", "WET/WEST": "Europe/Lisbon", "EET/EEST": "Europe/Athens"}
+_ZONE_HEADERS = ("timezone", "tz", "zeitzone")
 _PLAIN_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?", re.ASCII)
 _NOT_A_STAMP = "is not a date or a time. Write it like 2025-01-31 18:00."
 
@@ -43,23 +49,72 @@ class RowStamps:
     notes: list[str] = field(default_factory=list)
 
 
-def read_stamps(table: Table, order: str | None, typical_days: bool) -> RowStamps:
+def read_stamps(table: Table, order: str | None, typical_days: bool, plant_zone: str | None) -> RowStamps:
     time = table.time
     assert time is not None
     try:
         if time.form in ("elapsed", "trnsys", "unix"):
             stamps = _counted(table, time)
+        elif numbers := _period_numbers(table, time):
+            days = _written(table, TimeColumns("text", time.start[:1]), order, typical_days, has_periods=True)
+            stamps = _numbered(days, np.array(numbers), plant_zone)
         else:
             stamps = _written(table, time, order, typical_days)
     except Faulty as faulty:
         raise InputError(*table.faults(time.used[0], faulty.faults)) from None
-    header = " ".join(table.header[index] for index in time.used).upper()
+    header = _zone_text(table, time)
     zone = next((zone for name, zone in _HEADER_ZONES.items() if name in header), None)
     utc = re.search(r"(?<![A-Z])(?:UTC|GMT)(?![A-Z]) ?(?:([-+])([01]?\d)(?::?([0-5]\d))?)?", header)
     if utc and not zone and stamps.offsets is None and stamps.calendar != "none":
         offset = (int(utc[2] or 0) * HOUR + int(utc[3] or 0) * 60) * (-1 if utc[1] == "-" else 1)
         stamps = replace(stamps, offsets=np.full(len(stamps.seconds), offset))
     return replace(stamps, seconds=_snapped(stamps.seconds), label=time.label or stamps.label, zone=zone)
+
+
+def _zone_text(table: Table, time: TimeColumns) -> str:
+    """Where a file names its zone: in the stamps' header, below it, or in a column of its own."""
+    texts = [cell_at(row, index) for row in (table.header, *table.subheaders) for index in time.used]
+    for index, name in enumerate(table.header):
+        if "".join(words(name)) in _ZONE_HEADERS and len(zones := set(table.cells(index))) == 1:
+            texts += zones
+    return " ".join(map(spaced, texts)).upper()
+
+
+def _period_numbers(table: Table, time: TimeColumns) -> list[int]:
+    """The number of each row in its day, where a market counts the day's periods from 1."""
+    if time.form not in ("text", "numbered") or len(time.used) != 2 or time.end or time.label == "start":
+        return []
+    cells = [tidy(cell) for cell in table.cells(time.used[1])]
+    numbers = [int(match[1]) if (match := PERIOD_NUMBER.fullmatch(cell)) else 0 for cell in cells]
+    if time.form == "text":
+        # Hours that end with 24 on every day are read as times of day.
+        has_odd_day = 25 in numbers or (23, 1) in pairwise([*numbers, 1])
+        return (
+            numbers
+            if min(numbers) == 1 and max(numbers) <= 100 and (has_odd_day or max(numbers) > 25)
+            else []
+        )
+    if bad := [index for index, number in enumerate(numbers) if not number]:
+        complaint = "is not the number of a period in its day. Count them from 1, or give times of day."
+        raise InputError(*table.faults(time.used[1], {i: f"{quoted(cells[i])} {complaint}" for i in bad}))
+    return numbers
+
+
+def _numbered(days: RowStamps, numbers: Indices, plant_zone: str | None) -> RowStamps:
+    """A day with a clock change has an hour's periods more or fewer."""
+    most = int(numbers.max())
+    per_hour = next(
+        (count for count in (1, 2, 4, 6, 12) if most in (23 * count, 24 * count, 25 * count)), None
+    )
+    if per_hour is None:
+        raise Faulty({0: f"the periods of a day count up to {most}, which gives no step. Give times of day."})
+    step = HOUR // per_hour
+    elapsed = (numbers - 1) * step
+    seconds = days.seconds + elapsed
+    if days.calendar == "dated":
+        seconds = wall_after_midnight(days.seconds, elapsed, step, plant_zone)
+    notes = [*days.notes, "periods numbered within each day"]
+    return replace(days, seconds=seconds, lengths=np.full(len(numbers), step), label="start", notes=notes)
 
 
 def _numbers(table: Table, column: int, most: float) -> Floats:
@@ -88,7 +143,9 @@ def _counted(table: Table, time: TimeColumns) -> RowStamps:
     return RowStamps(seconds, "none")
 
 
-def _written(table: Table, time: TimeColumns, order: str | None, typical_days: bool) -> RowStamps:
+def _written(
+    table: Table, time: TimeColumns, order: str | None, typical_days: bool, has_periods: bool = False
+) -> RowStamps:
     texts, end_texts = _texts(table, time), None
     if time.end:
         end_texts = _joined(table, time.end)
@@ -106,7 +163,7 @@ def _written(table: Table, time: TimeColumns, order: str | None, typical_days: b
     notes = []
     if any(dates):
         usual = "month-first" if is_energyplus or typical_days else None
-        days = read_days(dates, order, usual, has_times=bool(seconds.any()))
+        days = read_days(dates, order, usual, has_times=has_periods or bool(seconds.any()))
         calendar, numbers = "dated" if days.has_year else "yearless", days.numbers
         notes += [f"dates {days.order}"] if days.order and not (is_energyplus or typical_days) else []
         if days.has_year and not typical_days and _has_mixed_years(numbers):
@@ -140,7 +197,8 @@ def _texts(table: Table, time: TimeColumns) -> list[str]:
             None if column is None else _numbers(table, column, most).astype(int).tolist()
             for column, most in zip(time.start, (9999, 12, 31, 24, 60), strict=True)
         )
-        assert month is not None and day is not None
+        assert month is not None
+        day = day or [1] * len(month)
         zeros = [0] * len(day)
         dates = [
             f"{y}-{m}-{d}" if y else f"{m} {d}" for y, m, d in zip(year or zeros, month, day, strict=True)
@@ -151,6 +209,8 @@ def _texts(table: Table, time: TimeColumns) -> list[str]:
         return [
             f"{date} {h}:{m:02}" for date, h, m in zip(dates, hour or zeros, minute or zeros, strict=True)
         ]
+    if time.form == "months":
+        return [first_of_month(cell) or cell for cell in map(tidy, table.cells(time.used[0]))]
     if time.form == "compact":
         return [f"{cell[:8]} {cell[8:].ljust(4, '0')}" for cell in map(tidy, table.cells(time.used[0]))]
     if time.form == "serial":
@@ -169,11 +229,19 @@ def _joined(table: Table, columns: tuple[int, ...], first: list[str] | None = No
         minutes = map(tidy, table.cells(columns[2]))
         clocks = [f"{hour}:{minute.zfill(2)}" for hour, minute in zip(clocks, minutes, strict=True)]
     is_hhmm = all(map(str.isdecimal, clocks)) and sum(len(clock) > 2 for clock in clocks) * 2 > len(clocks)
+    if all(re.fullmatch(r"[01]|0[.,]\d+", clock) for clock in clocks) and not "".join(clocks).isdecimal():
+        # Times that have lost their format in a spreadsheet are fractions of a day.
+        in_minutes = (round(float(clock.replace(",", ".")) * 1440) for clock in clocks)
+        clocks = [f"{count // 60}:{count % 60:02}" for count in in_minutes]
     for cell, clock in zip(first, clocks, strict=True):
         # A date may be written once for its whole day.
         date = re.sub(r"[ T]0?0:00(:00)?$", "", cell) or date
         if clock.isdecimal():
             clock = clock.zfill(4) if is_hhmm else f"{clock}:00"
+        elif hours := HOUR_RANGE.fullmatch(clock):
+            clock = f"{hours[1]}:00 - {hours[2]}:00"
+        elif clock[1:3] in ("A:", "B:") or clock[2:4] in ("A:", "B:"):
+            clock = re.sub("[AB]", "", clock, count=1)  # the two hours of a German autumn night
         texts.append(f"{date} {clock or '(no time)'}")
     return texts
 
@@ -224,8 +292,12 @@ def _lengths(starts: Indices, end_texts: list[str], order: str | None, calendar:
     ends = np.array([moment.seconds for moment in times])
     if dates[0] and calendar == "dated":
         lengths = ends + read_days(dates, order, None, True).numbers * DAY - starts
-        if not ends.any() and (lengths == 0).all():
-            lengths += DAY  # from a day to the same day
+        follows = np.abs(np.diff(starts)) - DAY
+        is_inclusive = (lengths == 0).all() or (
+            len(follows) and ((follows == lengths[:-1]) | (follows == lengths[1:])).all()
+        )
+        if not ends.any() and is_inclusive and not (starts[1:] == (starts + lengths)[:-1]).any():
+            lengths += DAY  # from 1 to 31 January
     else:
         lengths = (ends - starts + HOUR - 1) % DAY - HOUR + 1
     lengths = lengths + np.where(lengths % 60 == 59, 1, np.where(lengths % 300 == 240, 60, 0))  # to 00:59

@@ -2,14 +2,18 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from trigen_cli.case.tables.delimited import join_dates_and_times
 from trigen_cli.case.tables.grid import Grid, cell_at, filled_width
-from trigen_cli.case.tables.headers import is_energyplus, words
+from trigen_cli.case.tables.headers import is_energyplus, unit_in, words
 from trigen_cli.case.tables.locate import Header, is_datum
 from trigen_cli.case.tables.numbers import is_missing, is_number, marks_shown, read_numbers
 from trigen_cli.case.tables.stamp_text import looks_like_stamp
+from trigen_cli.case.tables.text import quoted
 from trigen_cli.case.tables.time_columns import TimeColumns, find_time_columns
 from trigen_cli.case.tables.units import looks_like_unit
 from trigen_cli.errors import InputError
@@ -24,6 +28,9 @@ _TOTAL_WORDS = _SUM_WORDS | frozenset(
     ("average", "avg", "mean", "mittelwert", "promedio", "media", "moyenne", "min", "max", "minimum",
      "maximum")
 )  # fmt: skip
+# These may as well name a period, so the row's value must bear them out.
+_SUMMARY_WORDS = _TOTAL_WORDS | {"peak", "annual", "year", "yearly", "jahr", "anual", "ano"}
+_FIGURES = (np.sum, np.mean, np.max, np.min)
 _FOOTNOTE = re.compile(r"\d+\)? +[^\W\d]{3}")
 
 
@@ -34,13 +41,17 @@ class Table:
     grid: Grid
     header: list[str]
     column: int
-    units: list[str] = field(default_factory=list)
-    titles: list[str] = field(default_factory=list)
+    subheaders: list[list[str]] = field(default_factory=list)  # between the header and the data
+    remarks: list[str] = field(default_factory=list)  # the cells of titles and footers
     time: TimeColumns | None = None
     rows: list[list[str]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     left_out: list[int] = field(default_factory=list)
     doubtful: list[int] = field(default_factory=list)  # left out, though they hold a number and say no total
+
+    @property
+    def units(self) -> list[str]:
+        return next(filter(is_unit_row, self.subheaders), [])
 
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
@@ -87,12 +98,11 @@ def cut_table(found: Header, typical_days: bool) -> Table:
     grid, column = found.grid, found.columns[0]
     cells, numbers = grid.rows
     table = Table(grid, found.cells, column)
-    table.titles = [cell for row in cells[: found.row] for cell in row if cell.strip()]
     body = cells[found.row + 1 :]
     if grid.is_spaced:
         body = [join_dates_and_times(row) if len(row) > len(table.header) else row for row in body]
-    first = next((index for index, row in enumerate(body) if any(map(is_datum, row))), len(body))
-    table.units = next((row for row in body[:first] if _is_unit_row(row)), [])
+    first = _first_row_of_data(body, column)
+    table.subheaders = body[:first]
     sample = body[first : first + _SAMPLE_ROWS]
     table.time = find_time_columns(table.header, table.units, sample, column, typical_days)
     if table.time:
@@ -103,6 +113,12 @@ def cut_table(found: Header, typical_days: bool) -> Table:
         raise InputError(f"{grid.name} has no data below its header in row {numbers[found.row]}. Add it.")
     below = list(numbers[found.row + 1 :])
     table.rows, table.numbers = [body[index] for index in kept], [below[index] for index in kept]
+    left_out = sorted({*left_out, *(index for index in range(first) if any(map(is_datum, body[index])))})
+    _check_one_header(table, {below[index]: body[index] for index in left_out if kept[0] < index < kept[-1]})
+    around = [*cells[: found.row], *(body[index] for index in left_out if index > kept[-1])]
+    table.remarks = [
+        cell for row in around if not _is_total(row, body[first]) for cell in row if cell.strip()
+    ]
     table.left_out = [below[index] for index in left_out]
     table.doubtful = [
         below[index]
@@ -113,7 +129,31 @@ def cut_table(found: Header, typical_days: bool) -> Table:
     return table
 
 
-def _is_unit_row(row: list[str]) -> bool:
+def _first_row_of_data(body: list[list[str]], column: int) -> int:
+    """Rows such as "Meter, 4711" and "Total, 330" may stand above it."""
+    first = next((index for index, row in enumerate(body) if any(map(is_datum, row))), len(body))
+    labels = [cell_at(row, 0).strip() for row in body[first : first + _SAMPLE_ROWS]]
+    skipped = next((index for index, label in enumerate(labels) if re.search(r"\d", label)), 0)
+    is_labelled = (
+        skipped and column and labels[0] and not any(map(is_missing, filter(None, labels[:skipped])))
+    )
+    are_data = is_labelled and all(map(is_datum, labels[skipped : skipped + 2])) and labels[skipped + 1 :]
+    return first + skipped if are_data else first
+
+
+def _check_one_header(table: Table, inner_rows: dict[int, list[str]]) -> None:
+    """Below a second header, the same place may hold another series, or another unit."""
+    names = {cell.strip() for cell in table.header} - {""}
+    for number, row in inner_rows.items():
+        own = cell_at(row, table.column).strip()
+        if own and own != table.header[table.column].strip() and names & {cell.strip() for cell in row}:
+            raise InputError(
+                f"{table.grid.name}, row {number}: another table starts here, with {quoted(own)} in the "
+                f"place of {table.name_of(table.column)}. Keep one table in a file or a sheet."
+            )
+
+
+def is_unit_row(row: list[str]) -> bool:
     return any(
         re.fullmatch(r"\[.*\]", text) or (not is_missing(text) and looks_like_unit(text.strip("()")))
         for text in map(str.strip, row)
@@ -162,7 +202,9 @@ def _timed_rows(
             label = cell_at(row, date_key).strip()
             is_footer = index > last and not is_datum(label)
             if is_footer and not label:
-                is_footer = index < last + _SAMPLE_ROWS and _is_sum([*(body[i] for i in kept), row], column)
+                is_footer = index < last + _SAMPLE_ROWS and _is_summary(
+                    [*(body[i] for i in kept), row], column
+                )
             is_bare = not (is_number(cell_at(row, column)) or is_stamped(row) or looks_like_stamp(label))
             is_other = is_footer or is_bare or _is_total(row, body[first]) or _is_comment(row, body[first])
             (left_out if is_other else kept).append(index)
@@ -179,7 +221,7 @@ def _untimed_rows(table: Table, body: list[list[str]], first: int) -> tuple[list
         end -= 1
     kept, left_out = [], []
     for index, row in enumerate(body):
-        if index < first and (row is table.units or _is_ruler(row)):
+        if index < first and _is_subheader(row, table.column):
             continue
         if not filled_width(row):
             # In a single column, an empty row may be a missing value.
@@ -192,28 +234,50 @@ def _untimed_rows(table: Table, body: list[list[str]], first: int) -> tuple[list
     return kept, left_out
 
 
+def _is_subheader(row: list[str], column: int) -> bool:
+    """Without stamps, other text above the first number may be a period's faulty value."""
+    has_unit = is_unit_row(row) or unit_in(cell_at(row, column), "power") is not None
+    return has_unit or _is_ruler(row) or any(map(is_datum, row))
+
+
 def _is_footer(table: Table, body: list[list[str]], index: int, first_row: list[str]) -> bool:
     row = body[index]
     if _is_ruler(row) or _is_total(row, first_row) or _is_comment(row, first_row):
         return True
     label, is_set_apart = row[0].strip(), index > 0 and not filled_width(body[index - 1])
-    if not label:
-        is_labelled = table.column > 0 and bool(cell_at(first_row, 0).strip())
-        return is_labelled and _is_sum(body[: index + 1], table.column)
-    if is_missing(label) or not (label[0].isalpha() or label[0] in "*©"):
+    is_named = any(_SUMMARY_WORDS.intersection(words(cell)) for cell in row)
+    is_unlabelled = not label and table.column > 0 and bool(cell_at(first_row, 0).strip())
+    ends_a_block = is_set_apart and index > 3 and all(map(filled_width, body[index - 4 : index - 1]))
+    if (ends_a_block or is_unlabelled) and _is_summary(body[: index + 1], table.column, (np.sum,)):
+        return True
+    if is_named and _has_own_label(body, index):
+        # A note such as "max load" beside a value is no label.
+        figures = _FIGURES if _SUMMARY_WORDS.intersection(words(label)) else (np.sum,)
+        above = [other for other in body[:index] if not _is_total(other, first_row)]
+        if any(_is_summary([*above[: len(above) - n], row], table.column, figures) for n in range(4)):
+            return True
+    if is_missing(label) or not (label[0].isalpha() or label[0] in "*©∑"):
         return False
     if table.column > 0 and is_number(cell_at(first_row, 0)):
-        return is_set_apart or label.endswith(":") or not is_number(cell_at(row, table.column))
+        return True
     return not any(map(is_number, row)) and (is_set_apart or ":" in label or label.count(" ") > 1)
 
 
-def _is_sum(rows: list[list[str]], column: int) -> bool:
-    """Whether the last row is a total that has no label."""
+def _has_own_label(body: list[list[str]], index: int) -> bool:
+    """The rows of a "peak day" share their label, and a summary does not."""
+    return not any(
+        _SUMMARY_WORDS.intersection(words(cell)) and cell in body[index] for cell in body[index - 1]
+    )
+
+
+def _is_summary(rows: list[list[str]], column: int, figures: tuple[Callable, ...] = _FIGURES) -> bool:
+    """Whether the last row's value is one of these figures of the rows above it."""
     if not is_number(cell_at(rows[-1], column)):
         return False
     *values, last = read_numbers([cell_at(row, column) for row in rows], None, lambda: ".").values
-    total = sum(value for value in values if not math.isnan(value))
-    return len(values) > 1 and math.isclose(total, last, rel_tol=1e-4)
+    known = [value for value in values if not math.isnan(value)]
+    is_telling = len(known) > 1 and last != 0
+    return is_telling and any(math.isclose(figure(known), last, rel_tol=1e-4) for figure in figures)
 
 
 def _check_widths(table: Table) -> None:
@@ -229,6 +293,8 @@ def _check_widths(table: Table) -> None:
             for index, row in enumerate(table.rows)
             if len(row) > allowed and filled_width(row) > allowed
         ]
+        if grid.separator == "," and not odd:
+            odd = _pushed_into_blank_cells(table)
         remedy = "Name every column, and put quotes around a cell that holds the separator."
         if grid.separator == ",":
             remedy += " A file with decimal commas needs semicolons between its cells."
@@ -237,5 +303,15 @@ def _check_widths(table: Table) -> None:
     if odd:
         raise InputError(
             f"{grid.name}, row {table.numbers[odd[0]]}: this row has "
-            f"{filled_width(table.rows[odd[0]])} cells, and the header has {width}. {remedy}"
+            f"{max(filled_width(table.rows[odd[0]]), 0 if grid.is_spaced else width + 1)} cells, "
+            f"and the header has {width}. {remedy}"
         )
+
+
+def _pushed_into_blank_cells(table: Table) -> list[int]:
+    """Rows in which 1,200 took up two cells, and a last column that is blank elsewhere hides it."""
+    longer = [index for index, row in enumerate(table.rows) if len(row) > len(table.header)]
+    if not longer or len(longer) == len(table.rows):
+        return []
+    usual = max(filled_width(row) for row in table.rows if len(row) <= len(table.header))
+    return [index for index in longer if filled_width(table.rows[index]) > usual]

@@ -7,11 +7,12 @@ from typing import Literal
 from trigen_cli.case.tables.grid import cell_at
 from trigen_cli.case.tables.headers import words
 from trigen_cli.case.tables.numbers import is_number
-from trigen_cli.case.tables.stamp_text import split_range, split_stamp, tidy
+from trigen_cli.case.tables.stamp_text import first_of_month, split_range, split_stamp, tidy
 
 _DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha", "data", "zeitstempel", "horodate", "mtu"}
 _TIME_WORDS = {"time", "zeit", "uhrzeit", "hora", "heure", "ora", "tijd", "zeitpunkt"}
 _HOUR_WORDS = {"hour", "hr", "he", "stunde", "hora", "heure", "ora", "uur"}
+_PERIOD_WORDS = {"period", "periodo", "periode", "sp", "interval", "slot", "hours"}
 _START_WORDS = {
     "start",
     "starting",
@@ -34,9 +35,11 @@ _PART_WORDS = (
     {"minute", "minuto"},
 )
 _SECONDS_IN = {"h": 3600, "hr": 3600, "hrs": 3600, "hour": 3600, "hours": 3600, "min": 60, "s": 1, "sec": 1}
+HOUR_RANGE = re.compile(r"(\d\d?) ?[-–] ?(\d\d?)")
+PERIOD_NUMBER = re.compile(r"[HhQ]?(\d{1,3})")
 _FORTRAN_NUMBER = re.compile(r"\+?\d\.\d{6,}E[-+]\d+")
 
-Form = Literal["text", "serial", "unix", "compact", "parts", "elapsed", "trnsys"]
+Form = Literal["text", "serial", "unix", "compact", "parts", "months", "numbered", "elapsed", "trnsys"]
 
 
 @dataclass(frozen=True)
@@ -66,17 +69,22 @@ def find_time_columns(
     kinds = {index: kind for index in named if (kind := _kind(cells[index], named[index]))}
     numeric = [index for index in named if index not in kinds and cells[index] and is_number(cells[index][0])]
     if kinds:
-        return _from_text(_nearest_group(kinds, named, column), named, numeric)
+        found = _from_text(_nearest_group(kinds, named, column), named, numeric)
+        is_bare_date = (
+            found.form == "text" and not found.end and [kinds.get(i) for i in found.used] == ["date"]
+        )
+        return (is_bare_date and _with_part_of_day(found.used[0], named, cells)) or found
     for index in numeric:
         unit_words = named[index] | set(words(cell_at(units, index)))
-        if found := _from_number(index, header[index].strip(), unit_words, cells[index][0], bool(units)):
+        if counted := _from_number(index, header[index].strip(), unit_words, cells[index][0], bool(units)):
             hour = next((i for i in numeric if i != index and named[i] & _HOUR_WORDS), None)
-            return (
-                TimeColumns("serial", (index, hour)) if found.form == "serial" and hour is not None else found
-            )
+            has_hour = counted.form == "serial" and hour is not None
+            return TimeColumns("serial", (index, hour)) if has_hour else counted
     parts = tuple(next((i for i in numeric if named[i] and named[i] <= names), None) for names in _PART_WORDS)
     if None not in parts[1:3] and not typical_days:
         return TimeColumns("parts", parts)
+    if not typical_days and (months := _months(named, cells, parts)):
+        return months
     # Stamps in a form that is not known must be refused, not passed over.
     unknown = (
         index
@@ -85,6 +93,36 @@ def find_time_columns(
         if index not in numeric and any(len(re.findall(r"\d+", cell)) > 1 for cell in cells[index][:1])
     )
     return next((TimeColumns("text", (index,)) for index in unknown), None)
+
+
+def _with_part_of_day(
+    date: int, named: dict[int, set[str]], cells: dict[int, list[str]]
+) -> TimeColumns | None:
+    """Beside a date that repeats, a market's periods: 1 to 48, H1 to H24, or 00 - 01."""
+    if len(set(cells[date])) * 2 > len(cells[date]):
+        return None
+    for index, names in named.items():
+        texts = cells[index][:2]
+        if len(set(texts)) == 2 and names & (_PERIOD_WORDS | _HOUR_WORDS | _TIME_WORDS):
+            if all(HOUR_RANGE.fullmatch(text) for text in texts):
+                return TimeColumns("text", (date, index))
+            if all(PERIOD_NUMBER.fullmatch(text) for text in texts):
+                return TimeColumns("numbered", (date, index))
+    return None
+
+
+def _months(
+    named: dict[int, set[str]], cells: dict[int, list[str]], parts: tuple[int | None, ...]
+) -> TimeColumns | None:
+    """One row for each month. Where a month has several, it labels a typical day."""
+    for index, names in named.items():
+        texts = cells[index][:2]
+        if names & (_PART_WORDS[1] | _PERIOD_WORDS | _DATE_WORDS) and len(set(texts)) == 2:
+            if all(map(first_of_month, texts)):
+                return TimeColumns("months", (index,))
+            if index == parts[1] and parts[0] is not None:
+                return TimeColumns("parts", (*parts[:2], None, None, None))
+    return None
 
 
 def _kind(cells: list[str], names: set[str]) -> str | None:
@@ -122,6 +160,8 @@ def _from_text(kinds: dict[int, str], named: dict[int, set[str]], numeric: list[
             return (first["both"],)
         return tuple(index for index in (first["date"], first["time"]) if index is not None)
 
+    local = {index: kind for index, kind in kinds.items() if "local" in named[index]}
+    kinds = local if "both" in local.values() else kinds  # the others are the same moments in UTC
     ends = [index for index in kinds if named[index] & _END_WORDS and not named[index] & _START_WORDS]
     start, end = columns_of([index for index in kinds if index not in ends]), columns_of(ends)
     has_time = [any(kinds[index] != "date" for index in group) for group in (start, end)]

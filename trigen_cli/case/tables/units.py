@@ -22,6 +22,12 @@ _KWH_IN = {
         for name, size in (("", 1e-3), ("kilo", 1), ("mega", 1e3))
         for s in ("", "s")
     },
+    **{
+        f"{name}joule{s}": size / 3.6e6
+        for name, size in (("", 1), ("kilo", 1e3), ("mega", 1e6), ("giga", 1e9))
+        for s in ("", "s")
+    },
+    **{"втч": 1e-3, "квтч": 1.0, "мвтч": 1e3, "гкал": 1e6 * _KCAL},
     **{"btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU},
     **{"therm": 1e5 * _BTU, "therms": 1e5 * _BTU, "thm": 1e5 * _BTU, "dth": 1e6 * _BTU},
     **{"kcal": _KCAL, "mcal": 1e3 * _KCAL, "gcal": 1e6 * _KCAL},
@@ -30,21 +36,26 @@ _KWH_IN = {
 _KW_IN = {
     **{f"{prefix}w": size / 1e3 for prefix, size in _PREFIXES.items()},
     **{"watt": 1e-3, "watts": 1e-3, "kilowatt": 1.0, "kilowatts": 1.0, "megawatt": 1e3, "megawatts": 1e3},
-    **{"btuh": _BTU, "kbtuh": 1e3 * _BTU, "mbh": 1e3 * _BTU},
+    **{"btuh": _BTU, "kbtuh": 1e3 * _BTU, "mbh": 1e3 * _BTU, "mmbtuh": 1e6 * _BTU, "mmbh": 1e6 * _BTU},
+    **{"вт": 1e-3, "квт": 1.0, "мвт": 1e3},
     **dict.fromkeys(("ton", "tons", "tr", "rt", "usrt", "tonofrefrigeration", "tonsofrefrigeration"), _TON),
 }
 _HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "15min": 0.25, "30min": 0.5, "h": 1, "hr": 1, "hour": 1}
-_HOURS_IN |= {"d": 24, "day": 24}
+_HOURS_IN |= {"d": 24, "day": 24, "ч": 1}
 _KG_IN = {"kg": 1.0, "g": 1e-3, "t": 1e3, "lb": 0.45359237}
 _SQUARE_METRES_IN = {"m2": 1.0, "sqm": 1.0, "cm2": 1e-4, "ft2": 0.09290304}
 _CURRENCY = (
     r"(?:[€$£¥₹]|us\$|r\$|euros?|eur|usd|gbp|chf|dkk|sek|nok|pln|czk|huf|ron|bgn|cad|aud|nzd|jpy|cny|inr"
-    r"|brl|mxn|zar|try|krw|uah|kr|zł|kč|currency)"
+    r"|brl|mxn|zar|try|krw|uah|hkd|sgd|twd|thb|myr|idr|php|vnd|aed|sar|ils|egp|clp|ars|rub|rsd|isk"
+    r"|kr|zł|kč|currency)"
 )
-_CENTS = rf"{_CURRENCY}?(?:c|ct|cts|cents?|¢|p|pence|rp|øre|öre|ore){_CURRENCY}?"
+_CENTS = rf"{_CURRENCY}?(?:c|ct|cts|c[eé]nts?|c[eé]ntimos|centimes|¢|p|pence|rp|øre|öre|ore){_CURRENCY}?"
+CENT_WORDS = ("ct", "cent", "cents", "¢", "pence")  # alone, they are per kWh
+# Say what is counted, and not in which unit: taxes, and a fuel's heating value.
+_QUALIFIER = r",? (?:(?:ex|in)cl?\.? ?vat|net|gross|netto|brutto|ht|ttc|pc[is]|[hl]hv|avg)$"
 # Units of other things. A header that has one must not pass for a header with none.
 _FOREIGN = re.compile(
-    rf"[kmg]?(va|var|varh|vah|wp)|[ns]?m3|ft3|[cm]cf|l|litres?|liters?|gal|kg|lbs?|hp"
+    rf"[kmg]?(va|var|varh|vah|wp)|[ns]?m3|ft3|[cm]cf|l|litres?|liters?|gal|kg|k?lbs?|hp|thermies?"
     rf"|bar|k?pa|psi|mbtuh?|t[jw]h?|{_CURRENCY}"
 )
 
@@ -96,7 +107,7 @@ def parse_unit(text: str) -> Unit | None:
         return Unit("plain")
     top, *below = _parts(text)
     if not below:
-        return _NAMED.get(top)
+        return Unit("price", 0.01) if top in CENT_WORDS else _NAMED.get(top)
     if len(below) == 2:
         below = ["".join(below)]
     return _ratio(top, below[0]) if len(below) == 1 else None
@@ -135,6 +146,7 @@ def unit_factor(unit: str, quantity: Quantity) -> float:
 
 def _parts(text: str) -> list[str]:
     plain = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+    plain = re.sub(_QUALIFIER, "", plain.strip())
     plain = re.sub(r"[\s_]per[\s_]|^per[\s_]|[\s·.](?=m\^?-2)", "/", plain.strip()).replace("-2", "2")
     plain = re.sub(r"co2(e|eq|-eq)?|[\s_.·*^()-]", "", plain)
     # kWe, kWth and MWh_el are kW and MWh.

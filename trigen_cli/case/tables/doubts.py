@@ -1,0 +1,102 @@
+"""Signs that a column which reads well is not what the case takes it for."""
+
+import re
+
+import numpy as np
+
+from trigen_cli.arrays import Floats
+from trigen_cli.case.tables.axis import Intervals, Setting
+from trigen_cli.case.tables.column_unit import ColumnUnit
+from trigen_cli.case.tables.grid import cell_at
+from trigen_cli.case.tables.headers import words
+from trigen_cli.case.tables.numbers import is_number, read_numbers
+from trigen_cli.case.tables.request import Quantity
+from trigen_cli.case.tables.table import Table
+from trigen_cli.case.tables.text import quoted
+from trigen_cli.case.tables.time_columns import HOUR_RANGE, names_time
+
+DEAREST_KWH = 3.0  # in euros or dollars; prices in cents and per MWh lie above it
+_COUNTERS = (["hour"], ["time"], ["period"], ["step"], ["stunde"], ["hora"], ["heure"])
+_LIKE_A_STAMP = re.compile(r"\d:\d\d|(19|20)\d\d\D+\d\d?\D+\d|\d\D+\d\d?\D+(19|20)\d\d")
+
+
+def value_doubts(values: Floats, unit: ColumnUnit, quantity: Quantity) -> list[str]:
+    """The rest of sentences that start with the column's place."""
+    doubts = []
+    known = values[~np.isnan(values)]
+    steps = np.diff(known)
+    if unit.is_summed and len(known) >= 24 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
+        doubts.append("never falls, like a meter's running total. It must hold each interval's energy.")
+    if np.isin(known, (-999, -9999, -99999)).any():
+        doubts.append("has a value such as -999, which often stands for a missing one. Check it.")
+    if quantity == "price" and unit.text is None and len(known) and np.median(known) > DEAREST_KWH:
+        doubts.append(
+            f"has no unit, so its prices of about {np.median(known):.3g} are taken as per kWh. "
+            "Set unit, as to EUR/MWh or ct/kWh, or to /kWh to confirm."
+        )
+    return doubts
+
+
+def row_doubts(table: Table, values: Floats) -> list[str]:
+    doubts = []
+    if table.doubtful:
+        doubts.append((table.doubtful[0], "has a number, but is left out as a remark. Check it."))
+    is_sum = np.count_nonzero(values[:-1]) > 3 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4)
+    if is_sum and not table.time:
+        doubts.append((table.numbers[-1], "is the sum of the others. Remove it if it is a total."))
+    widths = np.fromiter(map(len, table.rows), int)
+    short = np.flatnonzero((widths < np.median(widths)) & (widths > table.column))
+    if len(short) and table.grid.separator and is_number(table.rows[widths.argmax()][widths[short[0]]]):
+        doubts.append((table.numbers[short[0]], "has fewer cells than the others. Check that none is lost."))
+    return [f"{table.grid.name}: row {number} {text}" for number, text in doubts]
+
+
+def time_doubts(table: Table, intervals: Intervals | None, setting: Setting) -> list[str]:
+    if intervals:
+        # Not "Exported at 10:15 UTC", and not a local zone's offset.
+        says_utc = any(re.search(r"(?<![\d:] )\b(UTC|GMT)\b(?! ?[-+])", text) for text in table.remarks)
+        is_local = any(
+            "local" in words(table.header[index]) for index in (table.time.used if table.time else ())
+        )
+        if says_utc and not (is_local or intervals.has_offsets or intervals.calendar == "none"):
+            return [
+                f"{table.grid.name} mentions UTC, but its stamps are read as the plant's local time. "
+                "If they are in UTC, say so in their header, as in time (UTC)."
+            ]
+        return []
+    doubts = []
+    for index, name in enumerate(table.header):
+        if index == table.column or len(table.rows) < 3:
+            continue
+        first = cell_at(table.rows[0], index).strip()
+        is_range = names_time(name) and HOUR_RANGE.fullmatch(first)
+        if not is_number(first) and (is_range or _LIKE_A_STAMP.search(first[:100])):
+            if setting.pattern is None and first != cell_at(table.rows[1], index).strip():
+                doubts.append(
+                    f"{table.grid.name}: {quoted(first)} is no known form of a stamp, so the rows are taken "
+                    "in their order. Write it like 2025-01-31 18:00, or set time.step."
+                )
+        elif words(name) in _COUNTERS:
+            doubts += _counter_doubts(table, index, has_step=setting.pattern is not None)
+    return doubts
+
+
+def _counter_doubts(table: Table, column: int, has_step: bool) -> list[str]:
+    counts = np.diff(read_numbers(table.cells(column), None, lambda: ".").values)
+    name = table.name_of(column)
+    if not has_step and counts[0] > 0 and counts[0] != 1 and np.isclose(counts, counts[0]).mean() > 0.6:
+        return [
+            f"{table.grid.name}: {name} rises by {counts[0]:g} a row, but is no timestamp, and does not set "
+            "the step. Set time.step."
+        ]
+    breaks = np.flatnonzero((counts > 1) | (counts == 0) | (counts == -1))
+    # With a step, several rows may well share an hour.
+    is_counter = (
+        np.isin(counts, (1, -1) if has_step or words(name) == ["period"] else (1, -1, 0)).mean() > 0.6
+    )
+    if len(breaks) and is_counter:
+        return [
+            f"{table.grid.name}, row {table.numbers[breaks[0] + 1]}: {name} does not count on by one here. "
+            "Rows without timestamps are taken in their order; check them."
+        ]
+    return []
