@@ -1,11 +1,14 @@
 """The `trigen` command. Each subcommand is `command` in the module of its name, imported when it is used."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -51,6 +54,13 @@ def _sigterm_unwinds() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+@cache
+def _collect_garbage_less_often() -> None:
+    """A short run otherwise spends a tenth of its time searching the libraries' objects for cycles."""
+    gc.set_threshold(20_000, 5, 50)
+    atexit.register(gc.freeze)
+
+
 class LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -71,6 +81,7 @@ class LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        _collect_garbage_less_often()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # a console may lack the letters of a name

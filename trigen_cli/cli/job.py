@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from trigen_cli.stages.study import Study
     from trigen_cli.workers.settings import Workers
 
+# Without CASE, these also repeat the --set of the run that they follow.
+EXPLAIN_THE_OPTIMUM = ("marginal", "allocate", "trace", "exergy")
+
 
 @dataclass(frozen=True)
 class Job:
@@ -26,13 +29,16 @@ class Job:
         """Deliver `run(study, **options)` of this stage."""
         from trigen_cli.stages.registry import report_of
 
-        return self.run(lambda study: report_of(stage, study, **options), workers)
+        return self.run(stage, lambda study: report_of(stage, study, **options), workers)
 
-    def run(self, work: Callable[["Study"], "Report"], workers: "Workers | None" = None) -> "Report":
+    def run(
+        self, command: str, work: Callable[["Study"], "Report"], workers: "Workers | None" = None
+    ) -> "Report":
         from trigen_cli.stages.study import Study
         from trigen_cli.workers.settings import Workers
 
-        choice = choose_case(self.case, self.settings)
+        choice = choose_case(self.case, self.settings, command in EXPLAIN_THE_OPTIMUM)
+        self.output.check(choice.path, command)
         with self.output.progress() as progress:
             progress("Reading the case", 0, None)
             study = Study(choice.load(), self.options, progress, workers or Workers(), CACHE.absolute())

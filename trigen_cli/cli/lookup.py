@@ -13,6 +13,7 @@ from trigen_cli.cli.messages import say
 from trigen_cli.errors import InputError
 from trigen_cli.report.text import file_stem
 from trigen_cli.report.writers.summary import cases_in
+from trigen_cli.version import FORMAT
 
 if TYPE_CHECKING:
     from trigen_cli.case.loader import Case
@@ -50,7 +51,8 @@ class Choice:
         draft = LAST_CASE.with_suffix(f".{os.getpid()}.tmp")
         with suppress(OSError):
             STATE.mkdir(exist_ok=True)
-            draft.write_text(json.dumps({"case": str(self.path), "set": self.settings}), encoding="utf-8")
+            stored = {"format": FORMAT, "case": str(self.path), "set": self.settings}
+            draft.write_text(json.dumps(stored), encoding="utf-8")
             draft.replace(LAST_CASE)
 
 
@@ -59,7 +61,7 @@ def forget_last_case() -> None:
         LAST_CASE.unlink()
 
 
-def choose_case(given: Path | None, settings: tuple[str, ...]) -> Choice:
+def choose_case(given: Path | None, settings: tuple[str, ...], repeats_settings: bool = False) -> Choice:
     if given is not None:
         in_folder = given / DEFAULT_CASE
         return Choice(in_folder if os.path.isfile(in_folder) else given, settings)  # noqa: PTH113 (never raises)
@@ -67,7 +69,9 @@ def choose_case(given: Path | None, settings: tuple[str, ...]) -> Choice:
     if last and last.path.is_file():
         say(f"Using {last.path}, the case last optimised from this folder.")
         replaced = {_key(setting) for setting in settings}
-        repeated = tuple(setting for setting in last.settings if _key(setting) not in replaced)
+        repeated = tuple(
+            setting for setting in last.settings if repeats_settings and _key(setting) not in replaced
+        )
         if repeated:
             flags = " ".join(f"--set {setting}" for setting in repeated)
             say(f"Repeating that run's {flags}. Name the case to run it as it is written.")

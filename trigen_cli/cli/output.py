@@ -33,6 +33,13 @@ class Output:
         """`--out`, or the default for this case or batch file."""
         return self.out or default_folder(source)
 
+    def check(self, source: Path, command: str) -> None:
+        """Fail before the work if its reports could not be written."""
+        if self.formats:
+            from trigen_cli.report.writers.staging import check_writable
+
+            check_writable(self.folder(source), f"{command}.xlsx" if "xlsx" in self.formats else None)
+
     def deliver(self, report: "Report") -> None:
         for warning in report.all_warnings:
             warn(warning)

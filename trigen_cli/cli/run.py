@@ -21,4 +21,4 @@ def command(job: Job, workers: "Workers") -> None:
     """
     from trigen_cli.stages.registry import full_report
 
-    job.run(full_report, workers)
+    job.run("run", full_report, workers)

@@ -14,16 +14,18 @@ if TYPE_CHECKING:
 
 FINGERPRINT = "dispatch_fingerprint"  # its key in a summary
 PROBES = 3
+SHIFTS = 4093  # each flow and probe starts at its own place in one row of weights
 NOISE = 1e-6  # of the flows' norm; CBC reports eight digits
 
 
 def fingerprint(operation: "Operation") -> dict[str, Any]:
     """The cost, and sums of all flows under fixed, irregular weights. Unlike a hash, these bear rounding."""
     probes, squares = np.zeros(PROBES), 0.0
+    # Sines of squares are spread like random numbers, and no library's release changes them.
+    weights = np.sin(np.arange(len(operation.plant.timeline) + SHIFTS, dtype=float) ** 2)
     for name, flow in _flows(operation):
-        # Sines of squares are spread like random numbers, and no library's release changes them.
-        steps = np.arange(len(flow)) + zlib.crc32(name.encode()) % 100_000
-        probes += [(np.sin((steps + 0.37 * probe) ** 2) * flow).sum() for probe in range(PROBES)]
+        shifts = [zlib.crc32(f"{name} {probe}".encode()) % SHIFTS for probe in range(PROBES)]
+        probes += [(weights[shift : shift + len(flow)] * flow).sum() for shift in shifts]
         squares += float((flow**2).sum())
     return {"cost": operation.total_cost, "norm": math.sqrt(squares), "probes": probes.tolist()}
 

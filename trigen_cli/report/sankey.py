@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from trigen_cli.report.sankey_layout import Layout, lay_out
+from trigen_cli.report.sankey_layout import BEND, Layout, lay_out
 from trigen_cli.report.style import BUY, MUTED
 from trigen_cli.report.text import compact, shortened
 
@@ -21,12 +21,12 @@ NODE_WIDTH = 0.13
 LEAST_COLUMN_WIDTH = 1.25
 RIBBON_HEIGHT = 3.0
 THINNEST = 0.008
-LANE_GAP = 0.06
 TITLE_ROOM, FOOT_ROOM = 0.4, 0.4
 LETTER_WIDTH = 0.075
 LARGEST_SIDE = 40
 
 OPACITY = 0.5
+LABEL_BACKING = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}  # where it meets a ribbon
 NEGLIGIBLE_SHARE = 1e-7
 
 
@@ -62,19 +62,13 @@ def draw_sankey(
         return
     layout = lay_out([(flow.source, flow.target, flow.value) for flow in merged], RIBBON_HEIGHT)
     looks = {key: (nodes or {}).get(key) or Node(str(key)) for key in layout.nodes}
-    lanes = sum(merged[index].value * layout.scale + LANE_GAP for index in layout.returning)
-    axes, pitch = _axes(canvas, layout, looks, lanes)
-    lane_top = layout.height
+    axes, pitch = _axes(canvas, layout, looks)
     for index, flow in enumerate(merged):
-        if index not in layout.returning:
-            colour = flow.colour or looks[flow.source].colour
-            _ribbon(axes, layout.routes[index], flow.value * layout.scale, pitch, colour)
-    for index in layout.returning:
-        flow = merged[index]
-        width = max(flow.value * layout.scale, THINNEST)
-        lane_top += LANE_GAP
-        _loop(axes, layout.routes[index], width, pitch, lane_top, flow.colour or looks[flow.source].colour)
-        lane_top += width
+        colour, width = flow.colour or looks[flow.source].colour, max(flow.value * layout.scale, THINNEST)
+        if index in layout.returning:
+            _loop(axes, layout.routes[index], width, pitch, layout.returning[index], colour)
+        else:
+            _ribbon(axes, layout.routes[index], width, pitch, colour)
     _nodes(axes, layout, looks, pitch)
     notes = [f"In {unit}." if unit else "", "Loops return underneath." if layout.returning else "", note]
     canvas.text(0.01, 0.12 / canvas.get_figheight(), " ".join(filter(None, notes)), color=MUTED, size=8.5)
@@ -92,9 +86,7 @@ def _merged(flows: Iterable[Flow]) -> list[Flow]:
     ]
 
 
-def _axes(
-    canvas: "Canvas", layout: Layout, looks: dict[Hashable, Node], lanes: float
-) -> tuple["Axes", float]:
+def _axes(canvas: "Canvas", layout: Layout, looks: dict[Hashable, Node]) -> tuple["Axes", float]:
     """Axes whose units are inches, and the distance between columns."""
     letters = [10] * layout.columns
     for key, slot in layout.nodes.items():
@@ -103,7 +95,7 @@ def _axes(
     gaps = max(layout.columns - 1, 1)
     pitch = max(LEAST_COLUMN_WIDTH, LETTER_WIDTH * max(letters[1:-1], default=0))
     pitch = max(pitch, (canvas.get_figwidth() - left - right) / gaps)
-    width, height = left + gaps * pitch + right, TITLE_ROOM + layout.height + lanes + FOOT_ROOM
+    width, height = left + gaps * pitch + right, TITLE_ROOM + layout.height + FOOT_ROOM
     canvas.set_size_inches(min(width, LARGEST_SIDE), min(height, LARGEST_SIDE))
     axes = canvas.add_axes((0, 0, 1, 1))
     axes.set(xlim=(-left, width - left), ylim=(height - TITLE_ROOM, -TITLE_ROOM))
@@ -127,7 +119,7 @@ def _ribbon(axes: "Axes", route: list[tuple[int, float]], width: float, pitch: f
         for (column, y), (_, next_y) in pairwise(route)
     ]
     upper = np.concatenate(pieces)
-    lower = upper + np.array([0, max(width, THINNEST)])
+    lower = upper + np.array([0, width])
     _fill(axes, np.concatenate([upper, lower[::-1]]), colour)
 
 
@@ -136,14 +128,12 @@ def _loop(
 ) -> None:
     """Out to the right, down to its lane, back, and up into the target: four quarter turns."""
     (source, out_top), (target, in_top) = route[0], route[-1]
-    bend = 0.08
     right, left = source * pitch + NODE_WIDTH, target * pitch
-    lane_top = max(lane_top, max(out_top, in_top) + width + 2 * bend)
     centres = [
-        (right, out_top + width + bend),
-        (right, lane_top - bend),
-        (left, lane_top - bend),
-        (left, in_top + width + bend),
+        (right, out_top + width + BEND),
+        (right, lane_top - BEND),
+        (left, lane_top - BEND),
+        (left, in_top + width + BEND),
     ]
 
     def edge(radius: float) -> np.ndarray:
@@ -151,7 +141,7 @@ def _loop(
         arcs = [radius * np.column_stack([np.cos(turn), np.sin(turn)]) for turn in turns]
         return np.concatenate([arc + centre for arc, centre in zip(arcs, centres, strict=True)])
 
-    _fill(axes, np.concatenate([edge(bend + width), edge(bend)[::-1]]), colour)
+    _fill(axes, np.concatenate([edge(BEND + width), edge(BEND)[::-1]]), colour)
 
 
 def _nodes(axes: "Axes", layout: Layout, looks: dict[Hashable, Node], pitch: float) -> None:
@@ -166,5 +156,5 @@ def _nodes(axes: "Axes", layout: Layout, looks: dict[Hashable, Node], pitch: flo
         elif slot.column == layout.columns - 1:
             x, y, across, down = right + 0.06, (top + bottom) / 2, "left", "center"
         else:
-            x, y, across, down = (left + right) / 2, top - 0.01, "center", "bottom"
-        axes.text(x, y, label, ha=across, va=down, size=8.5, linespacing=1.05)
+            x, y, across, down = (left + right) / 2, top - 0.02, "center", "bottom"
+        axes.text(x, y, label, ha=across, va=down, size=8.5, linespacing=1.05, bbox=LABEL_BACKING)

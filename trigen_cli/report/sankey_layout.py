@@ -10,6 +10,7 @@ import numpy as np
 NODE_GAP = 0.34  # room for a label
 PASSAGE_GAP = 0.04
 SWEEPS = 12
+BEND = 0.08  # inner radius of a loop's corners
 
 Edge = tuple[Hashable, Hashable, float]
 
@@ -22,6 +23,7 @@ class Slot:
     column: int
     value: float
     top: float = 0.0
+    loops: float = 0.0  # the values of the short loops that return just under it
     before: list[tuple["Slot", float]] = field(default_factory=list)
     after: list[tuple["Slot", float]] = field(default_factory=list)
 
@@ -29,15 +31,19 @@ class Slot:
     def gap(self) -> float:
         return PASSAGE_GAP if self.node is None else NODE_GAP
 
+    def depth(self, scale: float) -> float:
+        """From its top to the end of its loops."""
+        return (self.value + self.loops) * scale + (2 * BEND if self.loops else 0)
+
 
 @dataclass(frozen=True)
 class Layout:
     nodes: dict[Hashable, Slot]
     routes: list[list[tuple[int, float]]]  # for each edge: the column and its top edge, at each slot
-    returning: list[int]  # the edges that close a loop, from the innermost lane outwards
+    returning: dict[int, float]  # for each edge that closes a loop: the top of its lane
     columns: int
     scale: float  # inches for each unit of value
-    height: float
+    height: float  # with the lanes
 
 
 def lay_out(edges: Sequence[Edge], ribbon_height: float) -> Layout:
@@ -58,14 +64,36 @@ def lay_out(edges: Sequence[Edge], ribbon_height: float) -> Layout:
             for left, right in pairwise(chains[-1]):
                 left.after.append((right, value))
                 right.before.append((left, value))
+        elif _span(chains[-1]) <= 1:
+            nodes[source].loops += value
+            nodes[target].loops += value
     columns: list[list[Slot]] = [[] for _ in range(max(column_of.values()) + 1)]
     for slot in dict.fromkeys(slot for chain in chains for slot in chain):
         columns[slot.column].append(slot)
     scale = ribbon_height / max(sum(slot.value for slot in column) for column in columns)
-    height = max(sum(slot.value * scale + slot.gap for slot in column) for column in columns) * 1.08
+    height = max(sum(slot.depth(scale) + slot.gap for slot in column) for column in columns) * 1.08
     _arrange(columns, scale, height)
-    lanes = sorted(returning, key=lambda index: (chains[index][0].column - chains[index][-1].column, index))
-    return Layout(nodes, _routes(edges, chains, lanes, scale), lanes, len(columns), scale, height)
+    inner_first = sorted(returning, key=lambda index: (_span(chains[index]), chains[index][0].top, index))
+    lanes = _lanes({index: (chains[index], edges[index][2] * scale) for index in inner_first}, scale, height)
+    height = max([height, *(top + edges[index][2] * scale for index, top in lanes.items())])
+    return Layout(nodes, _routes(edges, chains, inner_first, scale), lanes, len(columns), scale, height)
+
+
+def _span(loop: list[Slot]) -> int:
+    return loop[0].column - loop[-1].column
+
+
+def _lanes(loops: dict[int, tuple[list[Slot], float]], scale: float, height: float) -> dict[int, float]:
+    """A short loop, as that of a store, returns just under its two nodes. A long one returns under all."""
+    lanes: dict[int, float] = {}
+    free_from: dict[Slot, float] = {}
+    for index, (ends, width) in loops.items():
+        lane = max(free_from.get(end, end.top + end.value * scale + 2 * BEND) for end in ends)
+        if _span(ends) > 1:
+            lane = max(lane, height + BEND, *free_from.values())
+        lanes[index] = lane
+        free_from |= dict.fromkeys(ends, lane + width + PASSAGE_GAP)
+    return lanes
 
 
 def _loop_closers(edges: Sequence[Edge]) -> set[int]:
@@ -133,11 +161,12 @@ def _stack(column: list[Slot], middles: list[float], scale: float, height: float
     if not column:
         return
     sizes = np.array([slot.value * scale for slot in column])
-    packed = np.cumsum(sizes + [slot.gap for slot in column]) - sizes
+    depths = np.array([slot.depth(scale) for slot in column])
+    packed = np.cumsum(depths + [slot.gap for slot in column]) - depths
     shifts = np.array(middles) - sizes / 2 - packed
     # A shift may not be less than the one above it. Halfway between pushing down and pushing up is fair.
     shifts = (np.maximum.accumulate(shifts) + np.minimum.accumulate(shifts[::-1])[::-1]) / 2
-    for slot, top in zip(column, packed + np.clip(shifts, 0, height - packed[-1] - sizes[-1]), strict=True):
+    for slot, top in zip(column, packed + np.clip(shifts, 0, height - packed[-1] - depths[-1]), strict=True):
         slot.top = float(top)
 
 

@@ -2,6 +2,7 @@
 
 import colorsys
 from collections.abc import Iterable, Mapping
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from trigen_cli.report.text import shortened
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
     from trigen_cli.plant.parts import Plant
+    from trigen_cli.plant.sizes import Device
 
 INK = "#222222"
 MUTED = "#666666"
@@ -27,6 +29,19 @@ DISTINCT = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b52ab", "#b5bd2f", "#8c564b"),
     *("#17becf", "#882255", "#f2d43d", "#2f4b1f", "#f4a6a0", "#332288", "#8fd694", "#b79ce0", "#a67c00"),
 )
+# The first device of a type takes this colour: warm for heat and cool for cooling, from case to case.
+USUAL = {
+    "chp": "#e69f00",
+    "boiler": "#d55e00",
+    "heat_pump": "#cc79a7",
+    "electric_chiller": "#0072b2",
+    "absorption_chiller": "#009e73",
+    "pv": "#f2d43d",
+    "solar_thermal": "#b5bd2f",
+    "heat store": "#882255",
+    "cooling store": "#56b4e9",
+    "electricity store": "#7b52ab",
+}
 GOLDEN_TURN = 0.381966
 
 # The figure writer draws under these settings. With `parse_math` off, `$a_b$` is a name like any other.
@@ -55,9 +70,20 @@ def palette(names: Iterable[str]) -> dict[str, str]:
     return {name: _nth_colour(place) for place, name in enumerate(dict.fromkeys(names))}
 
 
+def name_at_site(device: "Device") -> str:
+    return device.name.removeprefix(f"{device.site}/") if device.site else device.name
+
+
 def device_colours(plant: "Plant") -> dict[str, str]:
-    """The colour of each device in every figure. The way back of a two-way link has the link's."""
-    colours = palette(sorted(plant.devices))
+    """The colour of each device in every figure. Devices of one name have one colour at all sites."""
+    usual: dict[str, str | None] = {}
+    for name, device in sorted(plant.devices.items(), key=lambda item: (item[1].kind == "link", item[0])):
+        kind = f"{plant.buses[plant.stores[name].bus].carrier} store" if name in plant.stores else device.kind
+        usual.setdefault(name_at_site(device), None if USUAL.get(kind) in usual.values() else USUAL.get(kind))
+    spare = (colour for colour in map(_nth_colour, count()) if colour not in usual.values())
+    by_name = {name: colour or next(spare) for name, colour in usual.items()}
+    colours = {name: by_name[name_at_site(device)] for name, device in plant.devices.items()}
+    # The way back of a two-way link has the link's.
     return colours | {name: colours[converter.device] for name, converter in plant.converters.items()}
 
 

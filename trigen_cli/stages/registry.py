@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import Any
 
 from trigen_cli.case.loader import Case
-from trigen_cli.errors import InputError
+from trigen_cli.errors import InfeasibleError, InputError, UnboundedError
 from trigen_cli.report.content import Report, Section
 from trigen_cli.report.fingerprint import FINGERPRINT, fingerprint
 from trigen_cli.stages.study import Study
@@ -40,8 +40,8 @@ def full_report(study: Study) -> Report:
         study.progress(f"Running {name}", 0, None)
         try:
             sections.append(stage(name).run(study))
-        except InputError as error:
-            # Some stages learn only from the solved plant that they lack an input. The others still stand.
+        except (InputError, InfeasibleError, UnboundedError) as error:
+            # Some stages learn only by solving that they lack an input, as a backup price. The others stand.
             if not sections:
                 raise
             skipped[name] = " ".join(error.problems)

@@ -11,17 +11,16 @@ from trigen_cli.arrays import Floats, Indices
 from trigen_cli.case.timeline import Timeline
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.report.content import Figure
-from trigen_cli.report.optimize.flows import buses_by_carrier, energy_unit
-from trigen_cli.report.optimize.layers import IDLE_KW, Layer, balance_layers, stack
+from trigen_cli.report.optimize.flows import IDLE_KW, buses_by_carrier, energy_unit
+from trigen_cli.report.optimize.layers import Layer, Level, balance_layers, level_lines, stack
 from trigen_cli.report.periods import months_of, period_name
-from trigen_cli.report.style import device_colours, legend, thousands
+from trigen_cli.report.style import legend, thousands
+from trigen_cli.report.text import compact
 from trigen_cli.report.time_axis import ALL, MOST_LEVEL_DAY_NAMES, band, edges, time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
-
-__all__ = ["balance_figures", "balance_layers", "draw_balance", "stack"]
 
 WEEK = 168  # hours
 MOST_PERIODS_IN_FULL = 400
@@ -29,7 +28,6 @@ HOURS_FOR_MONTHS = 80 * 24
 DURATION_SLICES = 60
 LEVEL_SLICES = 365
 MOST_BAR_NAMES = 12
-POWER_LABEL = "kW (below zero: other uses)"
 LEFT_MARGIN = 1.1  # inches
 
 Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of the canvas
@@ -56,32 +54,24 @@ def _is_used(operation: Operation, buses: Collection[str]) -> bool:
 def draw_balance(canvas: "Canvas", operation: Operation, buses: Collection[str]) -> None:
     """The balance of these buses together, with the levels of their stores. Sets the canvas's size."""
     timeline, layers = operation.plant.timeline, balance_layers(operation, buses)
-    stores = [
-        name
-        for name, store in operation.plant.stores.items()
-        if store.bus in buses and operation.stores[name].level.max() > IDLE_KW
-    ]
-    span = timeline.hours.sum()
+    stores, span = level_lines(operation, buses), timeline.hours.sum()
     if timeline.has_days or span <= 2 * WEEK or len(timeline) <= MOST_PERIODS_IN_FULL:
-        foot = 1.7 if len(timeline.first) > MOST_LEVEL_DAY_NAMES else 0.85 if timeline.has_days else 0.6
+        foot = 1.35 if len(timeline.first) > MOST_LEVEL_DAY_NAMES else 0.85 if timeline.has_days else 0.6
         heights = [3.5, 0.2, 1.2] if stores else [3.5]
-        rows = _rows(
-            canvas, 11 if span > 72 else 9, [0.5, *heights, foot], _entries(operation, layers, stores)
-        )
-        _periods([canvas.add_axes(row) for row in rows], operation, layers, stores, ALL)
+        rows = _rows(canvas, 11 if span > 72 else 9, [0.5, *heights, foot], _entries(layers, stores))
+        _periods([_panel(canvas, row) for row in rows], timeline, layers, stores, ALL)
     else:
-        _overview(canvas, operation, layers, stores)
+        _overview(canvas, timeline, layers, stores)
 
 
-def _entries(operation: Operation, layers: list[Layer], stores: list[str]) -> dict[str, Any]:
+def _entries(layers: list[Layer], stores: list[Level]) -> dict[str, Any]:
     from matplotlib.lines import Line2D
 
     entries: dict[str, Any] = {}
     for layer in reversed(layers):
         label = f"{layer.label} " if layer.label in entries else layer.label  # a device may be called Sold
         entries[label] = Line2D([], [], color=layer.colour) if layer.is_demand else layer.colour
-    colours = device_colours(operation.plant)
-    return entries | {name: colours[name] for name in stores if name not in entries}
+    return entries | {store.label: store.colour for store in stores if store.colour not in entries.values()}
 
 
 def _rows(canvas: "Canvas", width: float, heights: list[float], entries: dict[str, Any]) -> list[Box]:
@@ -102,58 +92,63 @@ def _rows(canvas: "Canvas", width: float, heights: list[float], entries: dict[st
     ]
 
 
+def _panel(canvas: "Canvas", box: Box) -> "Axes":
+    axes = canvas.add_axes(box)
+    axes.locator_params(axis="y", nbins=5)  # ticks are most of a figure's cost
+    return axes
+
+
 def _periods(
-    panels: list["Axes"], operation: Operation, layers: list[Layer], stores: list[str], periods: slice
+    panels: list["Axes"], timeline: Timeline, layers: list[Layer], stores: list[Level], periods: slice
 ) -> None:
-    timeline = operation.plant.timeline
     x = time_axis(panels[0], timeline, periods)
     stack(panels[0], x, [layer.part(periods) for layer in layers])
-    panels[0].set_ylabel(POWER_LABEL)
+    has_uses = any(layer.taken[periods].any() for layer in layers if not layer.is_demand)
+    panels[0].set_ylabel("kW (below zero: other uses)" if has_uses else "kW")
     if not stores:
         return
     panels[0].set_xticks([])
     panels[0].set_xlabel("")
     time_axis(panels[1], timeline, periods)
-    colours = device_colours(operation.plant)
-    breaks = 2 * (
-        np.flatnonzero(np.diff(timeline.cycle[periods])) + 1
-    )  # one typical day does not lead to the next
-    for name in stores:
-        run = operation.stores[name]
-        levels = np.column_stack([run.level_before[periods], run.level[periods]]).ravel()
-        corners = np.repeat(x, 2)[1:-1]
-        panels[1].plot(
-            np.insert(corners, breaks, np.nan), np.insert(levels, breaks, np.nan), color=colours[name]
-        )
-    _label_levels(panels[1])
+    # One typical day does not lead to the next.
+    breaks = 2 * (np.flatnonzero(np.diff(timeline.cycle[periods])) + 1)
+    corners = np.insert(np.repeat(x, 2)[1:-1], breaks, np.nan)
+    unit, kwh = _level_unit(stores)
+    for store in stores:
+        levels = np.column_stack([store.before[periods], store.after[periods]]).ravel() / kwh
+        panels[1].plot(corners, np.insert(levels, breaks, np.nan), color=store.colour)
+    _label_levels(panels[1], unit)
 
 
-def _label_levels(axes: "Axes") -> None:
-    axes.set_ylabel("Stored (kWh)")
+def _level_unit(stores: list[Level]) -> tuple[str, float]:
+    return energy_unit(max(store.after.max() for store in stores))
+
+
+def _label_levels(axes: "Axes", unit: str) -> None:
+    axes.set_ylabel(f"Stored ({unit})")
     axes.set_ylim(bottom=0)
     axes.locator_params(axis="y", nbins=3)
     thousands(axes.yaxis)
 
 
-def _overview(canvas: "Canvas", operation: Operation, layers: list[Layer], stores: list[str]) -> None:
-    timeline = operation.plant.timeline
+def _overview(canvas: "Canvas", timeline: Timeline, layers: list[Layer], stores: list[Level]) -> None:
     heights = [0.75, 2.3, 0.95, 2.3, *([0.2, 0.9, 0.65, 0.9] if stores else []), 0.6]
-    (left, bottom, width, height), *rows = _rows(canvas, 11, heights, _entries(operation, layers, stores))
+    (left, bottom, width, height), *rows = _rows(canvas, 11, heights, _entries(layers, stores))
     demand = next((layer.taken for layer in layers if layer.is_demand), None)
     load = np.sum([layer.supplied for layer in layers], axis=0) if demand is None else demand
     what = "supply" if demand is None else "demand"
-    _totals(canvas.add_axes((left, bottom, 0.47 * width, height)), timeline, layers)
+    _totals(_panel(canvas, (left, bottom, 0.47 * width, height)), timeline, layers)
     _duration(
-        canvas.add_axes((left + 0.57 * width, bottom, 0.43 * width, height)), timeline, layers, load, what
+        _panel(canvas, (left + 0.57 * width, bottom, 0.43 * width, height)), timeline, layers, load, what
     )
-    panels = [canvas.add_axes(row) for row in rows[:2]]
+    panels = [_panel(canvas, row) for row in rows[:2]]
     peak = int(load.argmax())
-    _periods(panels, operation, layers, stores, _week_around(timeline, peak))
+    _periods(panels, timeline, layers, stores, _week_around(timeline, peak))
     panels[0].set_title(
-        f"The week of the highest {what}: {load[peak]:,.0f} kW, {period_name(timeline, peak)}"
+        f"The week of the highest {what}: {compact(load[peak])} kW, {period_name(timeline, peak)}"
     )
     if stores:
-        _level_ranges(canvas.add_axes(rows[2]), operation, stores)
+        _level_ranges(_panel(canvas, rows[2]), timeline, stores)
 
 
 def _week_around(timeline: Timeline, period: int) -> slice:
@@ -223,15 +218,14 @@ def _duration(axes: "Axes", timeline: Timeline, layers: list[Layer], load: Float
     thousands(axes.xaxis)
 
 
-def _level_ranges(axes: "Axes", operation: Operation, stores: list[str]) -> None:
-    timeline, colours = operation.plant.timeline, device_colours(operation.plant)
-    x = time_axis(axes, timeline)
+def _level_ranges(axes: "Axes", timeline: Timeline, stores: list[Level]) -> None:
+    x, (unit, kwh) = time_axis(axes, timeline), _level_unit(stores)
     days = max(round(x[-1] / 24 / LEVEL_SLICES), 1)
     firsts = np.unique((x[:-1] + 1e-6) // (24 * days), return_index=True)[1]
-    for name in stores:
-        level = operation.stores[name].level
+    for store in stores:
+        level = store.after / kwh
         low, high = np.minimum.reduceat(level, firsts), np.maximum.reduceat(level, firsts)
-        area = band(axes, np.append(x[firsts], x[-1]), low, high, colours[name], alpha=0.7)
-        area.set(edgecolor=colours[name], linewidth=0.8)
+        area = band(axes, np.append(x[firsts], x[-1]), low, high, store.colour, alpha=0.7)
+        area.set(edgecolor=store.colour, linewidth=0.8)
     axes.set_title(f"Lowest to highest level in {'each day' if days == 1 else f'every {days} days'}")
-    _label_levels(axes)
+    _label_levels(axes, unit)

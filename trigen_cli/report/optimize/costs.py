@@ -8,14 +8,14 @@ from trigen_cli.optimize.bill import KINDS, BillLine
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.report.content import Column, Figure, Table
 from trigen_cli.report.style import BUY, DUMP, MUTED, SELL, UNMET, device_colours, thousands
-from trigen_cli.report.text import compact, shortened
+from trigen_cli.report.text import decimals, shortened
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 BILL_WORDS = {"energy": "Purchases", "demand": "Demand charges", "fixed": "Fixed charges", "sales": "Sales"}
 MOST_TERMINAL_ITEMS = 16
-MOST_BARS = 20
+MOST_BARS = 16
 
 
 @dataclass(frozen=True)
@@ -150,8 +150,16 @@ def _monthly_bills(operation: Operation, currency: str) -> list[Column]:
 
 
 def _bill_lines(operation: Operation, currency: str) -> list[Column]:
-    meters = [bus for bus, bill in operation.bills.items() for _ in bill.lines]
-    lines = [line for bill in operation.bills.values() for line in bill.lines]
+    billed = [
+        (bus, line)
+        for bus, bill in operation.bills.items()
+        for line in bill.lines
+        if line.quantity or line.money
+    ]
+    meters, lines = [bus for bus, _ in billed], [line for _, line in billed]
+    rates = [
+        line.money / line.quantity if line.quantity and line.kind != "demand" else None for line in lines
+    ]
     units = {"energy": "kWh", "sales": "kWh", "demand": "kW"}
     money = [-line.money if line.kind == "sales" else line.money for line in lines]
     return [
@@ -161,6 +169,7 @@ def _bill_lines(operation: Operation, currency: str) -> list[Column]:
         Column("name", [line.name for line in lines], title="Line"),
         Column("quantity", [line.quantity for line in lines], "amount", "Quantity"),
         Column("unit", [units.get(line.kind) for line in lines], title="Unit"),
+        Column("mean_price", rates, "price", "Mean price", f"{currency}/kWh"),
         Column("cost", money, "money", "Cost", currency),
     ]
 
@@ -180,10 +189,12 @@ def cost_figure(operation: Operation, currency: str) -> list[Figure]:
             {"Sales": SELL, "Dumping": DUMP, "Unmet demand": UNMET},
         )
         colours = [devices[item.name] if item.is_device else others.get(item.category, BUY) for item in items]
+        largest = max(abs(item.money) for item in items)
+        digits = 0 if largest >= 1e4 else decimals("money", largest)
         axes = canvas.subplots()
         bars = axes.barh(range(len(items)), [item.money for item in items], height=0.7, color=colours)
         axes.set_yticks(range(len(items)), [f"{item.category}: {shortened(item.name)}" for item in items])
-        axes.bar_label(bars, [compact(item.money) for item in items], padding=3)
+        axes.bar_label(bars, [f"{item.money:,.{digits}f}".replace("-", "−") for item in items], padding=3)
         axes.axvline(0, color=MUTED, linewidth=0.8)
         axes.margins(x=0.14)
         axes.grid(False)

@@ -9,8 +9,9 @@ from trigen_cli.optimize.operation import Operation
 from trigen_cli.plant.parts import Converter
 from trigen_cli.plant.sizes import Device
 from trigen_cli.report.content import Column, Table
+from trigen_cli.report.optimize.flows import IDLE_KW
 
-IDLE_KW = 1e-6
+MOST_TERMINAL_DEVICES = 20
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ def design_table(operation: Operation, currency: str) -> Table:
         capital = [operation.capital[device.name] for device in devices]
         return [
             Column("device", [device.name for device in devices], title="Device"),
+            Column("type", [device.kind.replace("_", " ") for device in devices], title="Type"),
             Column("decision", [decision(device) for device in devices], title="Decision"),
             *_sizes(devices),
             *([Column("existing", existing, "amount", "Of it existing")] if any(existing) else []),
@@ -109,7 +111,9 @@ def design_table(operation: Operation, currency: str) -> Table:
 
 def energy_table(operation: Operation) -> Table:
     def columns() -> list[Column]:
-        devices, uses = list(operation.plant.devices.values()), list(device_uses(operation).values())
+        devices = [device for device in operation.plant.devices.values() if decision(device) != "not built"]
+        by_name = device_uses(operation)
+        uses = [by_name[device.name] for device in devices]
         figures = [
             Column("output_kwh", [use.output_kwh for use in uses], "amount", "Output", "kWh"),
             Column("peak_kw", [use.peak_kw for use in uses], "amount", "Peak", "kW"),
@@ -132,4 +136,5 @@ def energy_table(operation: Operation) -> Table:
         "Output is the rated output, what a store discharges, or what a link sends. Full-load hours, and a "
         "store's cycles, are output over capacity."
     )
-    return Table("devices", "Energy by device", columns, note, in_terminal=not has_design(operation))
+    is_shown = not has_design(operation) and len(operation.plant.devices) <= MOST_TERMINAL_DEVICES
+    return Table("devices", "Energy by device", columns, note, in_terminal=is_shown)

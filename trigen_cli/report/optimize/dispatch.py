@@ -47,7 +47,8 @@ def _balance(operation: Operation) -> list[Column]:
     plant, carriers = operation.plant, list(buses_by_carrier(operation))
     rows: dict[tuple[str, str], dict[str, float]] = {}
     order = ("buy", "device", "store", "link", "unmet", "demand", "sell", "dump")
-    for flow in sorted(bus_flows(operation), key=lambda flow: order.index(flow.kind)):
+    flows = [flow for flow in bus_flows(operation) if flow.power.any()]
+    for flow in sorted(flows, key=lambda flow: order.index(flow.kind)):
         row, carrier = rows.setdefault((flow.kind, flow.label), {}), plant.buses[flow.bus].carrier
         row[carrier] = row.get(carrier, 0.0) + plant.timeline.energy(flow.power)
     return [Column("item", [label for _, label in rows], title="Item")] + [

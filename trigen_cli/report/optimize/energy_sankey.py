@@ -8,7 +8,7 @@ import numpy as np
 
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.report.content import Figure
-from trigen_cli.report.optimize.flows import BusFlow, bus_flows, energy_unit
+from trigen_cli.report.optimize.flows import BusFlow, bus_flows, energy_unit, joint_labels
 from trigen_cli.report.optimize.layers import COLOURS, OTHER_DEVICES
 from trigen_cli.report.sankey import Flow, Node, draw_sankey
 from trigen_cli.report.style import LOSS, carrier_colours, device_colours
@@ -76,14 +76,16 @@ def _device_nodes(operation: Operation, flows: list[BusFlow]) -> dict[str, tuple
     for flow in flows:
         if flow.device and flow.kind != "link":
             touched[flow.device].append(plant.buses[flow.bus].carrier)
+    labels = joint_labels(plant, touched)
+    is_crowded = len(set(labels.values())) > MOST_DEVICES and plant.sites
     groups: dict[Hashable, list[str]] = defaultdict(list)
     for name, carriers in touched.items():
-        is_crowded = len(touched) > MOST_DEVICES and plant.sites
-        groups[("type", plant.devices[name].kind, *carriers) if is_crowded else ("device", name)].append(name)
+        group = ("type", plant.devices[name].kind, *carriers) if is_crowded else ("device", labels[name])
+        groups[group].append(name)
     nodes: dict[str, tuple[Hashable, Node]] = {}
     for key, names in groups.items():
-        node = Node(names[0], colours[names[0]])
-        if len(names) > 1:
+        node = Node(labels[names[0]], colours[names[0]])
+        if len({labels[name] for name in names}) > 1:
             node = Node(f"{len(names)} × {plant.devices[names[0]].kind.replace('_', ' ')}", OTHER_DEVICES)
         nodes |= dict.fromkeys(names, (key, node))
     return nodes

@@ -39,14 +39,11 @@ def findings_of(operation: Operation, currency: str) -> Findings:
 def _status(found: Findings, operation: Operation) -> None:
     found.summary |= {"status": operation.status, "solver": operation.solver, "gap": operation.gap}
     status = operation.status
-    gap = (
-        ""
-        if status == "optimal"
-        else ", gap unknown"
-        if operation.gap is None
-        else f", gap {operation.gap:.3%}"
-    )
-    found.facts.append(Fact("Status", f"{status}{gap} ({operation.solver})"))
+    if status != "optimal":
+        status += ", gap unknown" if operation.gap is None else f", gap {100 * operation.gap:.3g}%"
+    elif operation.typical_days:
+        status += " on the typical days"
+    found.facts.append(Fact("Status", f"{status} ({operation.solver})"))
     found.facts.append(Fact("Horizon", horizon_text(operation.plant.timeline)))
 
 
@@ -80,6 +77,8 @@ def _sizes(found: Findings, operation: Operation) -> None:
         "at_max": at_max,
         "utilisation": {name: use.utilisation for name, use in uses.items() if use.utilisation is not None},
     }
+    if at_max:
+        found.facts.append(Fact("Built at their max", listed(at_max)))
     idle = [name for name, use in uses.items() if devices[name].capacity and not use.hours_in_use]
     if idle:
         found.remarks.append(f"Never used: {listed(idle)}.")
@@ -148,21 +147,21 @@ def _typical_days(found: Findings, operation: Operation, currency: str) -> None:
         "estimated_cost": check.estimated_cost,
         "full_cost": check.full_cost,
         "error": check.error,
-        "unmet_kwh": check.unmet_kwh,
+        "first_design_unmet_kwh": check.unmet_kwh,
     }
     found.facts += [
         Fact("Typical days, with peak days", check.days_used, "count"),
         Fact("Cost estimated on those days", check.estimated_cost, "money", currency),
         Fact("Error of that estimate", check.error, "share"),
-        Fact("Unmet by the first design", unmet, "amount", "kWh"),
+        Fact("Unmet by the first design tried", unmet, "amount", "kWh"),
     ]
     found.remarks.append(
         "The sizes were chosen on typical days. All other figures are those of that plant over the whole "
-        "horizon, on which other sizes might cost less."
+        "horizon, where it meets all demand. Other sizes might cost less there."
     )
     if unmet > 0:
         short = [f"{compact(kwh)} kWh of {name}" for name, kwh in check.unmet_kwh.items() if kwh > 0]
         found.remarks.append(
-            f"The first design left {listed(short)} unmet, so the days that it failed on were added. "
-            "The plant in this report meets all demand."
+            f"A first design left {listed(short)} unmet. It was dropped, and the sizes were chosen again "
+            "with the days that it failed on."
         )

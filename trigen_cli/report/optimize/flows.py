@@ -1,15 +1,19 @@
 """Everything that enters or leaves each bus. The dispatch, the balances and the Sankey all start here."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from trigen_cli.arrays import Floats
 from trigen_cli.optimize.operation import Operation
+from trigen_cli.plant.parts import Plant
+from trigen_cli.report.style import name_at_site
 
 Kind = Literal["demand", "device", "link", "store", "buy", "sell", "dump", "unmet"]
 WORDS = {"demand": "Demand", "buy": "Bought", "sell": "Sold", "dump": "Dumped", "unmet": "Unmet"}
 TAKE_FROM_BUS = ("demand", "sell", "dump")
+IDLE_KW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,14 @@ def buses_by_carrier(operation: Operation) -> dict[str, list[str]]:
     for name, bus in operation.plant.buses.items():
         buses.setdefault(bus.carrier, []).append(name)
     return buses
+
+
+def joint_labels(plant: Plant, devices: Collection[str]) -> dict[str, str]:
+    """In a figure of all sites, devices of one name are drawn as one: "boiler (3 sites)"."""
+    names = {name: name_at_site(plant.devices[name]) for name in devices if plant.devices[name].site}
+    counts = Counter(names.values())
+    shared = {name: f"{short} ({counts[short]} sites)" for name, short in names.items() if counts[short] > 1}
+    return {name: shared.get(name, name) for name in devices}
 
 
 def energy_unit(largest_kwh: float) -> tuple[str, float]:

@@ -44,7 +44,7 @@ def front_table(front: list[FrontPoint], plant: Plant, currency: str) -> Table:
             Column("plan", range(1, len(front) + 1), "count", "Plan"),
             Column("co2_kg", [point.co2_kg for point in front], "amount", "CO2", "kg"),
             Column("cost", [point.total_cost for point in front], "money", "Total cost", currency),
-            Column("cost_per_tonne", abatement_costs(front), "money", "Step's cost", f"{currency}/t"),
+            Column("cost_per_tonne", abatement_costs(front), "money", "Cost of CO2 avoided", f"{currency}/t"),
             Column("status", [point.status for point in front], title="Status"),
             *(
                 Column(
@@ -56,8 +56,8 @@ def front_table(front: list[FrontPoint], plant: Plant, currency: str) -> Table:
         ]
 
     note = (
-        "The cheapest plan under ever tighter caps on CO2, with the sizes that it chooses. A step's cost is "
-        "per tonne avoided against the plan before."
+        "The cheapest plan under ever tighter caps on CO2, with the sizes that it chooses. The cost of CO2 "
+        "avoided is against the plan before."
     )
     return Table("co2_front", "Cost against CO2", columns, note, in_terminal=True)
 
@@ -75,7 +75,7 @@ def front_figure(front: list[FrontPoint], currency: str) -> Figure:
             axes.set_title(
                 "Beside each plan: what a tonne avoided costs, coming from the plan before", color=MUTED
             )
-        axes.margins(0.12, 0.15)
+        axes.margins(0.12, 0.2)
         axes.set(xlabel=f"CO2 over the horizon ({unit})", ylabel=f"Total cost ({money})")
         thousands(axes.xaxis)
         thousands(axes.yaxis)

@@ -8,7 +8,7 @@ import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.optimize.operation import Operation
-from trigen_cli.report.optimize.flows import BusFlow, bus_flows
+from trigen_cli.report.optimize.flows import IDLE_KW, BusFlow, bus_flows, joint_labels
 from trigen_cli.report.style import BUY, DUMP, INK, LOSS, MUTED, SELL, UNMET, device_colours, thousands
 from trigen_cli.report.time_axis import band, steps
 
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 COLOURS = {"demand": INK, "buy": BUY, "sell": SELL, "dump": DUMP, "unmet": UNMET}
 MOST_DEVICES = 14
 OTHER_DEVICES = "#5d6470"
-IDLE_KW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,28 +34,39 @@ class Layer:
         return replace(self, supplied=self.supplied[periods], taken=self.taken[periods])
 
 
+@dataclass(frozen=True, eq=False)
+class Level:
+    """kWh in a store at each period's start and end."""
+
+    label: str
+    colour: str
+    before: Floats
+    after: Floats
+
+
 def balance_layers(operation: Operation, buses: Collection[str]) -> list[Layer]:
     """What supplies these buses together, and what takes from them, in kW. Idle devices are left out."""
     colours = device_colours(operation.plant)
+    flowing = [f for f in bus_flows(operation) if f.bus in buses and np.abs(f.power).max() > IDLE_KW]
+    labels = joint_labels(operation.plant, [flow.device for flow in flowing if flow.device])
     groups: dict[tuple[str, str], list[BusFlow]] = {}
-    for flow in bus_flows(operation):
-        if flow.bus in buses and np.abs(flow.power).max() > IDLE_KW:
-            groups.setdefault((flow.kind, flow.label), []).append(flow)
-    devices, inner_links, others = [], [], []
+    for flow in flowing:
+        groups.setdefault((flow.kind, labels[flow.device] if flow.device else flow.label), []).append(flow)
+    machines, stores, inner_links, others = [], [], [], []
     for (kind, label), flows in groups.items():
         power = np.sum([flow.power for flow in flows], axis=0)
-        colour = COLOURS.get(kind) or colours[label]
+        colour = COLOURS.get(kind) or colours[flows[0].label]
         layer = Layer(label, colour, np.maximum(power, 0), np.maximum(-power, 0), kind == "demand")
         if kind in COLOURS:
             others.append(layer)
         elif kind == "link" and len(flows) > 1:
             inner_links.append(layer)
+        elif kind == "store":
+            stores.append(layer)
         else:
-            devices.append(layer)
+            machines.append(layer)
     # Base load next to the axis, and stores, which both give and take, outside.
-    devices.sort(
-        key=lambda layer: (layer.label in operation.stores, -np.count_nonzero(layer.supplied + layer.taken))
-    )
+    devices = sorted(machines, key=lambda layer: -np.count_nonzero(layer.supplied + layer.taken)) + stores
     if len(devices) > MOST_DEVICES:
         by_energy = sorted(
             devices, key=lambda layer: -operation.plant.timeline.energy(layer.supplied + layer.taken)
@@ -67,6 +77,23 @@ def balance_layers(operation: Operation, buses: Collection[str]) -> list[Layer]:
     if any(layer.taken.max() > IDLE_KW for layer in inner_links):
         devices.append(_joined(inner_links, "Lost in links", LOSS))
     return devices + sorted(others, key=lambda layer: layer.is_demand)
+
+
+def level_lines(operation: Operation, buses: Collection[str]) -> list[Level]:
+    """The stores on these buses that ever hold anything."""
+    plant, colours = operation.plant, device_colours(operation.plant)
+    runs = {
+        name: run
+        for name, run in operation.stores.items()
+        if plant.stores[name].bus in buses and max(run.level.max(), run.level_before.max()) > IDLE_KW
+    }
+    lines: dict[str, Level] = {}
+    for name, label in joint_labels(plant, runs).items():
+        before, after = runs[name].level_before, runs[name].level
+        if label in lines:
+            before, after = before + lines[label].before, after + lines[label].after
+        lines[label] = Level(label, colours[name], before, after)
+    return list(lines.values())
 
 
 def _joined(layers: list[Layer], label: str, colour: str) -> Layer:

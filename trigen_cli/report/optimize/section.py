@@ -18,6 +18,11 @@ def optimize_section(operation: Operation, currency: str, front: list[FrontPoint
     tables += [cost_table(operation, currency), energy_table(operation), balance_table(operation)]
     tables += bill_tables(operation, currency)
     figures = [energy_sankey(operation), *cost_figure(operation, currency), *balance_figures(operation)]
+    if operation.plant.sites:
+        from trigen_cli.report.community.section import community_figures, community_tables
+
+        tables += community_tables(operation, currency)
+        figures += community_figures(operation)
     if front:
         found.summary["co2_front"] = front_summary(front)
         tables.append(front_table(front, operation.plant, currency))

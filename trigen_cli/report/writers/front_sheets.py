@@ -120,12 +120,12 @@ def add_contents(workbook: Any, name: str, entries: list[Entry], skipped: Mappin
 
 def add_figures(workbook: Any, name: str, pictures: Mapping[Figure, Path]) -> None:
     sheet = Sheet(workbook, name, [PICTURE_PIXELS / LETTER_PIXELS + 4])
-    for figure, path in pictures.items():
+    for path in pictures.values():
         if sheet.rows:
             sheet.page.row_breaks.append(Break(id=sheet.rows))
         image = Image(path)
         image.width, image.height = PICTURE_PIXELS, round(image.height * PICTURE_PIXELS / image.width)
-        sheet.add(sheet.cell(f"{path.name}: {figure.title}", "muted"))
+        sheet.add(sheet.cell(path.name, "muted"))
         sheet.page.add_image(image, f"A{sheet.rows + 1}")
         for _ in range(math.ceil(image.height / ROW_PIXELS) + 2):
             sheet.add()

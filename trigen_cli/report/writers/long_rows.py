@@ -59,17 +59,19 @@ def _blocks(rows: LongRows) -> Iterator[str]:
 
 
 def _cells(letter: str, numbers: list[str], values: list[Any], style: int) -> list[str]:
-    return [
-        f'<c r="{letter}{number}" s="{style}"><v>{value:.16g}</v></c>'
-        if type(value) is float and math.isfinite(value)
-        else _other_cell(f'<c r="{letter}{number}" s="{style}"', cell_value(value))
-        for number, value in zip(numbers, values, strict=True)
-    ]
+    # Most of a dispatch is zeros and full loads, so each distinct value is formatted once.
+    contents = {value: _content(value) for value in set(values)}
+    opening, middle = f'<c r="{letter}', f'" s="{style}"'
+    return [f"{opening}{n}{middle}{contents[value]}" for n, value in zip(numbers, values, strict=True)]
 
 
-def _other_cell(opening: str, value: Any) -> str:
+def _content(value: Any) -> str:
+    """A cell's XML after its place and style."""
+    if type(value) is float and math.isfinite(value):
+        return f"><v>{value:.16g}</v></c>"
+    value = cell_value(value)
     if value is None:
-        return ""
+        return "/>"
     if isinstance(value, str):
-        return f'{opening} t="inlineStr"><is><t xml:space="preserve">{escape(value)}</t></is></c>'
-    return f"{opening}><v>{to_excel(value) if isinstance(value, date) else value}</v></c>"
+        return f' t="inlineStr"><is><t xml:space="preserve">{escape(value)}</t></is></c>'
+    return f"><v>{to_excel(value) if isinstance(value, date) else value}</v></c>"

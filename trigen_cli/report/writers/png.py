@@ -1,5 +1,6 @@
 """A figure as a PNG file, in the shared style and whatever the user's own matplotlib settings are."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator
@@ -8,9 +9,11 @@ from functools import cache
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
+from PIL import Image
 
 from trigen_cli.report.content import Figure
 from trigen_cli.report.style import RC
@@ -36,9 +39,18 @@ def _styled() -> Iterator[None]:
         yield
 
 
+class Picture(Canvas):
+    def _repr_png_(self) -> bytes:
+        """For notebooks, which otherwise show a figure only once pyplot has been used."""
+        file = io.BytesIO()
+        with _styled():
+            self.savefig(file, format="png")
+        return file.getvalue()
+
+
 def drawn(figure: Figure) -> Canvas:
     with _styled():
-        canvas = Canvas(figsize=figure.size, dpi=DOTS_PER_INCH, layout="constrained")
+        canvas = Picture(figsize=figure.size, dpi=DOTS_PER_INCH, layout="constrained")
         FigureCanvasAgg(canvas)
         figure.draw(canvas)
         width, height = canvas.get_size_inches()
@@ -53,7 +65,10 @@ def write_png(figure: Figure, path: Path) -> list[str]:
     with _styled(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         # Straight to the backend: savefig would draw everything twice.
-        FigureCanvasAgg(drawn(figure)).print_png(path, pil_kwargs={"compress_level": 3})
+        backend = FigureCanvasAgg(drawn(figure))
+        backend.draw()
+        pixels = Image.fromarray(np.asarray(backend.buffer_rgba())).convert("RGB")
+        pixels.save(path, "png", compress_level=2, dpi=(DOTS_PER_INCH, DOTS_PER_INCH))
     lacks_letters = False
     for warning in caught:
         if MISSING_LETTER.search(str(warning.message)):

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any
 
-from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
@@ -95,6 +96,7 @@ class Sheet:
     def __init__(self, workbook: Any, name: str, widths: Iterable[float], frozen: str | None = None) -> None:
         self.page = workbook.create_sheet(name)
         self.rows = 0
+        self._style = cache(self._new_style)  # openpyxl takes longer to style a cell than to write it
         self.widths = list(widths)
         for index, width in enumerate(self.widths, start=1):
             self.page.column_dimensions[get_column_letter(index)].width = width
@@ -114,18 +116,23 @@ class Sheet:
         wrap: bool = False,
     ) -> Any:
         value = cell_value(value)
-        cell = WriteOnlyCell(self.page, value)
+        if isinstance(value, date) and shown_as == "General":
+            shown_as = number_format("time", 0)
+        # The mark keeps it text also after the user edits the cell.
+        is_marked = isinstance(value, str) and value[0] in "=+-@"
+        cell = Cell(self.page, 1, 1, value, self._style(look, shown_as, align, wrap, is_marked))
         if isinstance(value, str):
-            cell.data_type = "s"  # never a formula or an error code, also after the user edits the cell
-            cell.quotePrefix = value[0] in "=+-@"
+            cell.data_type = "s"  # never a formula or an error code
+        return cell
+
+    def _new_style(self, look: str, shown_as: str, align: str, wrap: bool, is_marked: bool) -> Any:
+        cell = WriteOnlyCell(self.page)
         for name, style in LOOKS[look].items():
             setattr(cell, name, style)
-        if not (isinstance(value, date) and shown_as == "General"):
-            cell.number_format = shown_as
-        cell.alignment = Alignment(
-            horizontal=align, vertical="top", wrap_text=wrap, indent=int(align == "left")
-        )
-        return cell
+        cell.number_format, cell.quotePrefix = shown_as, is_marked
+        indent = int(align == "left")
+        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap, indent=indent)
+        return cell._style
 
     def link(self, sheet: str) -> Any:
         cell = self.cell(sheet, "link")

@@ -32,7 +32,7 @@ def staged(folder: Path) -> Iterator[Path]:
                 path.rmdir()
         if isinstance(error, OSError):
             reason = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror or error
-            raise OutputError(f"Cannot write to {folder} ({reason}). Choose another folder.") from None
+            raise _unwritable(folder, reason) from None
         raise
 
 
@@ -63,10 +63,32 @@ def _replace(fresh: Path, target: Path, backup: Path) -> None:
                 target.replace(backup)
         fresh.replace(target)
     except PermissionError:
-        raise OutputError(
-            f"{target} cannot be replaced. If it is open in Excel or another program, close it and run "
-            "again, or choose another folder with --out. The earlier reports are unchanged."
-        ) from None
+        raise _locked(target) from None
+
+
+def _locked(path: Path) -> OutputError:
+    return OutputError(
+        f"{path} cannot be replaced. If it is open in Excel or another program, close it and run "
+        "again, or choose another folder with --out. The earlier reports are unchanged."
+    )
+
+
+def check_writable(folder: Path, workbook: str | None) -> None:
+    """Fail now, rather than after a long solve. Leaves nothing behind."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise _unwritable(folder, "a file is in the way")
+    if not os.access(nearest, os.W_OK):
+        raise _unwritable(folder, "Permission denied")
+    if workbook and os.path.isfile(folder / workbook):  # noqa: PTH113 (never raises)
+        try:
+            (folder / workbook).open("r+b").close()
+        except OSError:
+            raise _locked(folder / workbook) from None
+
+
+def _unwritable(folder: Path, reason: object) -> OutputError:
+    return OutputError(f"Cannot write to {folder} ({reason}). Choose another folder.")
 
 
 def open_elsewhere(path: Path) -> bool:
