@@ -29,6 +29,7 @@ class Allocation:
     core: Core | None = None  # None where not all were
     hand_back: HandBack = field(default_factory=HandBack)
     designs: dict[int, Design] = field(default_factory=dict)  # by coalition, where there is a plant
+    backup_saving: float = 0.0  # what the whole plant would save if it too could use the backup supply
     sampling: Sampling | None = None  # if the Shapley value was sampled
     prices: dict[str, Prices] = field(default_factory=dict)  # by method
 

@@ -66,22 +66,18 @@ class Design:
 
 
 class Coalitions:
-    """The designs of one plant's coalitions, found as they are asked for.
-
-    `whole` is the plant as optimised, which is what all players together pay.
-    """
+    """The designs of one plant's coalitions, found as they are asked for."""
 
     def __init__(
         self,
         plant: Plant,
         players: Players,
-        whole: Design,
         options: SolveOptions,
         workers: Workers,
         store: ResultStore | None = None,
         progress: Progress = silent,
     ) -> None:
-        self.designs = {players.everyone: whole}
+        self.designs: dict[int, Design] = {}
         self._plant, self._players, self._options = plant, players, options
         self._workers, self._store, self._progress = workers, store, progress
         self._digests = PlantDigests()
@@ -109,12 +105,13 @@ class Coalitions:
         profit = -self.designs[NOBODY].cost
         return profit if profit > 1e-9 * max(abs(design.cost) for design in self.designs.values()) else 0.0
 
-    def game(self, is_complete: bool) -> Game:
-        """The game on what each coalition's demand adds to the cost.
+    def game(self, whole: Design, is_complete: bool) -> Game:
+        """The game on what each coalition's demand adds to the cost. All together pay for `whole`.
 
         Even an incomplete one knows each player alone, and all but each player.
         """
         everyone, singles = self._players.everyone, [1 << bit for bit in range(len(self._players.names))]
+        self.designs[everyone] = whole
         ends = [NOBODY, *singles, *(everyone ^ single for single in singles)]
         self.solve(range(everyone) if is_complete else ends)
         profit = self.idle_profit

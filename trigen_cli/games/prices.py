@@ -20,14 +20,13 @@ class Prices:
     unpriced: tuple[str, ...]  # players with a cost, and no kWh to charge it on
 
 
-def hourly_prices(
-    plant: Plant, players: Players, costs: Floats, shape: Mapping[str, Floats] | None
-) -> Prices:
+def hourly_prices(plant: Plant, players: Players, costs: Floats, shape: Mapping[str, Floats]) -> Prices:
     """Scales each player's `shape`, the money of each demand in each period, to its cost.
 
     A factor below zero would make the dearest hours the cheapest, so such a player gets a flat price.
     """
-    per_kwh, factors, flat, unpriced = {}, {}, [], []
+    per_kwh: dict[str, Floats] = {}
+    factors, flat, unpriced = {}, [], []
     for (player, own), cost in zip(players.demands.items(), costs.tolist(), strict=True):
         energy = np.array([plant.demands[name].power * plant.timeline.weighted_hours for name in own])
         is_served = energy > 0

@@ -1,5 +1,6 @@
 """`trigen allocate`: the rules of cost formation and the cooperative games, side by side."""
 
+import tempfile
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -112,9 +113,9 @@ def _of_plant(study: Study, names: list[str], max_exact: int, sampling: Sampling
         formation = rules.section if others else None
         _require_one(names, undefined)
 
-    warnings = []
+    warnings: list[str] = []
     if of_games := [name for name in names if name not in RULES and name not in undefined]:
-        store = ResultStore(study.cache) if study.cache else None
+        store = _store(study, warnings)
         whole = whole_plant(study, store)
         playable = [name for name in of_games if name not in fractions]
         allocation = _play(study, players, whole, store, playable, is_complete, sampling)
@@ -125,7 +126,8 @@ def _of_plant(study: Study, names: list[str], max_exact: int, sampling: Sampling
             for name, split in allocation.splits.items()
             if name in of_games
         }
-        allocation, warnings = replace(allocation, prices=prices), whole.warnings
+        allocation = replace(allocation, prices=prices)
+        warnings += whole.warnings
     else:
         allocation = judged_with(Allocation(players.names, study.operation.total_cost, {}), others, names)
     allocation = replace(allocation, undefined=undefined | allocation.undefined, energy=players.energy(plant))
@@ -158,6 +160,21 @@ def _too_many(players: Players, max_exact: int) -> UndefinedError:
     )
 
 
+def _store(study: Study, warnings: list[str]) -> ResultStore | None:
+    """A folder that cannot be written to costs time, and is no reason to stop."""
+    if study.cache is None:
+        return None
+    try:
+        study.cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=study.cache).close()
+    except OSError as error:
+        warnings.append(
+            f"Coalitions cannot be kept in {study.cache} ({error.strerror}), so each run solves them."
+        )
+        return None
+    return ResultStore(study.cache)
+
+
 def _play(
     study: Study,
     players: Players,
@@ -169,7 +186,12 @@ def _play(
 ) -> Allocation:
     backup = {carrier: price.array for carrier, price in study.case.spec.allocation.backup_price.items()}
     plant = with_backup(study.plant, backup)
-    coalitions = Coalitions(plant, players, whole.design, study.options, study.workers, store, study.progress)
-    game = coalitions.game(is_complete)
+    coalitions = Coalitions(plant, players, study.options, study.workers, store, study.progress)
+    backup_saving = 0.0
+    if backup:
+        coalitions.solve([players.everyone])
+        hiring = coalitions.designs[players.everyone]
+        backup_saving = whole.design.cost - hiring.cost if hiring.unmet_kwh else 0.0
+    game = coalitions.game(whole.design, is_complete)
     allocation = played(game, methods, study.options, sampling, coalitions.idle_profit, study.progress)
-    return replace(allocation, designs=coalitions.designs)
+    return replace(allocation, designs=coalitions.designs, backup_saving=backup_saving)

@@ -3,8 +3,10 @@
 from trigen_cli.games.allocation import Allocation
 from trigen_cli.plant.parts import Plant
 from trigen_cli.report.content import Fact, Section
+from trigen_cli.report.games.bars import bars_figure
 from trigen_cli.report.games.summary import allocation_summary
 from trigen_cli.report.games.tables import game_tables, price_tables, split_tables
+from trigen_cli.report.games.triangle import triangle_figures
 from trigen_cli.report.games.words import remarks_on, saving_noun, warnings_on
 from trigen_cli.wording import listed
 
@@ -20,6 +22,7 @@ def allocation_section(
     # Where each demand is a player, the rules' own table and figures already show the split.
     is_news = bool(allocation.game) or plant is None or set(allocation.players) != set(plant.demands)
     tables = [*split_tables(allocation, money, is_news), *game_tables(allocation, money, plant)]
+    figures = [bars_figure(allocation, money), *triangle_figures(allocation)] if is_news else []
     if plant:
         tables += price_tables(allocation, money, plant, has_unit_costs=bool(formation))
     return Section(
@@ -29,7 +32,7 @@ def allocation_section(
         _facts(allocation, money) + rules.facts,
         remarks_on(allocation, money) + rules.remarks,
         tables + rules.tables,
-        rules.figures,
+        figures + rules.figures,
         warnings_on(allocation, money) + rules.warnings,
     )
 

@@ -9,14 +9,13 @@ from trigen_cli.arrays import Floats
 from trigen_cli.games.allocation import Allocation
 from trigen_cli.games.game import name_of
 from trigen_cli.games.shapley import CONFIDENCE
-from trigen_cli.games.sharing import Split
 from trigen_cli.report.games.words import leaver
 
 
 def allocation_summary(allocation: Allocation) -> dict[str, Any]:
     summary: dict[str, Any] = {
         "total": allocation.sign * allocation.total,
-        "methods": {method: _split(allocation, split) for method, split in allocation.splits.items()},
+        "methods": {method: _split(allocation, method) for method in allocation.splits},
         "undefined": allocation.undefined,
     }
     game = allocation.game
@@ -44,7 +43,8 @@ def _by_player(allocation: Allocation, values: Floats) -> dict[str, float | None
     return {player: None if math.isnan(value) else value for player, value in pairs}
 
 
-def _split(allocation: Allocation, split: Split) -> dict[str, Any]:
+def _split(allocation: Allocation, method: str) -> dict[str, Any]:
+    split = allocation.splits[method]
     objection = split.objection
     summary = {
         "cost": _by_player(allocation, allocation.sign * split.costs),
@@ -56,6 +56,8 @@ def _split(allocation: Allocation, split: Split) -> dict[str, Any]:
     }
     if split.margin is not None:
         summary["margin"] = _by_player(allocation, split.margin)
+    if prices := allocation.prices.get(method):
+        summary["price_factor"] = {player: prices.factors.get(player) for player in allocation.players}
     return summary
 
 

@@ -11,6 +11,7 @@ from trigen_cli.report.text import number_text
 from trigen_cli.wording import listed
 
 MOST_NAMED = 4
+LARGE_FACTOR = 5
 
 
 def noun_of(allocation: Allocation) -> str:
@@ -50,6 +51,8 @@ def warnings_on(allocation: Allocation, money: str) -> list[str]:
         *allocation.undefined.values(),
         *_unproven(allocation, money),
         *_at_max(allocation),
+        *_cheap_backup(allocation, money),
+        *_stretched_prices(allocation),
         *(
             f"{player} has a share and uses no energy, so the hourly prices leave it out. Bill it as a sum."
             for player in unpriced
@@ -136,6 +139,31 @@ def _backup(allocation: Allocation) -> list[str]:
     return [
         f"The backup supply is used by {_named(allocation, short)}, so the result depends on "
         "allocation.backup_price."
+    ]
+
+
+def _cheap_backup(allocation: Allocation, money: str) -> list[str]:
+    if allocation.game is None or allocation.backup_saving <= allocation.game.tolerance:
+        return []
+    return [
+        "allocation.backup_price is below the plant's own cost: the whole plant would save "
+        f"{_amount(allocation.backup_saving, money)} by using it. Only smaller coalitions may, so leaving "
+        "looks better than it is. Raise that price; or, if the supply is real, add it under prices."
+    ]
+
+
+def _stretched_prices(allocation: Allocation) -> list[str]:
+    factors = [
+        (factor, player, method)
+        for method, prices in allocation.prices.items()
+        for player, factor in prices.factors.items()
+    ]
+    if not factors or max(factors)[0] <= LARGE_FACTOR:
+        return []
+    factor, player, method = max(factors)
+    return [
+        f"Under {method}, the hourly prices of {player} are {factor:,.1f} times its discount-method costs, "
+        "and so are their swings. Look at them before you bill by the hour."
     ]
 
 
