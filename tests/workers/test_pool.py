@@ -29,7 +29,9 @@ def test_a_task_that_ends_its_worker_fails_alone(processes):
     with Pool(Workers(processes), isolated=True) as pool:
         outcomes = list(pool.run(tasks.square, [*range(10), "die", "exit", *range(10, 20)]))
     assert {o.task: o.value for o in outcomes if not o.error} == {n: n * n for n in range(20)}
-    assert {o.task: type(o.error) for o in outcomes if o.error} == dict.fromkeys(["die", "exit"], WorkerLostError)
+    assert {o.task: type(o.error) for o in outcomes if o.error} == dict.fromkeys(
+        ["die", "exit"], WorkerLostError
+    )
 
 
 def test_an_error_that_cannot_be_pickled_keeps_its_words():

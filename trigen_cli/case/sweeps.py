@@ -14,7 +14,7 @@ from trigen_cli.errors import InputError
 SECTIONS = ("scenarios", "sweep")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Variant:
     scenario: str | None  # its name under `scenarios`
     changes: dict[str, Any]  # the dotted keys of that scenario
@@ -47,12 +47,12 @@ def sweep_points(case: Case) -> Iterator[Variant]:
         yield Variant(None, {}, dict(zip(sweep, point, strict=True)))
 
 
-def variants(case: Case) -> Iterator[Variant]:
+def variants(case: Case, with_sweep: bool = True) -> Iterator[Variant]:
     """Each named scenario at each point of the sweep."""
+    points = list(sweep_points(case)) if with_sweep else [Variant(None, {}, {})]
     if not case.spec.scenarios:
-        yield from sweep_points(case)
+        yield from points
         return
-    points = list(sweep_points(case))
     count = len(points) * len(case.spec.scenarios)
     if count > MAX_SCENARIOS:
         raise InputError(
@@ -61,7 +61,7 @@ def variants(case: Case) -> Iterator[Variant]:
         )
     for name, changes in case.spec.scenarios.items():
         for key in changes or {}:
-            if key in case.spec.sweep:
+            if key in points[0].point:
                 raise InputError(
                     f"{case.document.place(('scenarios', name, key))}: scenario {name} sets {key}, which the "
                     "sweep would overwrite. Remove it from one of them."

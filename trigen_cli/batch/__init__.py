@@ -1,0 +1,1 @@
+"""Many cases through the stages, and the comparison of results."""

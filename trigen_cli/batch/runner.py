@@ -1,0 +1,86 @@
+"""Runs the scenarios that are not finished yet, and compares them all."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from trigen_cli.batch.archive import Archive
+from trigen_cli.batch.recipe import Recipe
+from trigen_cli.batch.scenarios import Listing, Source
+from trigen_cli.batch.work import Answer, Task, failure, find_start, run_scenario
+from trigen_cli.case.loader import case_from
+from trigen_cli.case.sweeps import shown
+from trigen_cli.progress import Progress
+from trigen_cli.report.batch.rows import Row
+from trigen_cli.report.batch.section import batch_section
+from trigen_cli.report.content import Report
+from trigen_cli.wording import listed
+from trigen_cli.workers.pool import Pool
+from trigen_cli.workers.settings import Workers
+
+if TYPE_CHECKING:
+    from trigen_cli.solvers.highs import Basis
+
+
+@dataclass(frozen=True)
+class Batch:
+    listing: Listing
+    recipe: Recipe
+    archive: Archive
+    settings: tuple[str, ...] = ()  # as given to --set
+
+    @property
+    def waiting(self) -> list[int]:
+        return [number for number in range(len(self.listing.scenarios)) if number not in self.archive.results]
+
+    def solve(self, workers: Workers, progress: Progress) -> None:
+        waiting, total = self.waiting, len(self.listing.scenarios)
+        with Pool(workers, isolated=True) as pool:
+            progress("Solving the base case", 0, None)
+            tasks = self._tasks(waiting, self._starts(pool, waiting))
+            progress("Solving scenarios", total - len(waiting), total)
+            for outcome in pool.run(partial(run_scenario, self.recipe), tasks):
+                answer = Answer(failure(outcome.error)) if outcome.error else outcome.result()
+                self.archive.keep(outcome.task.number, answer)
+                progress("Solving scenarios", len(self.archive.results), total)
+
+    def report(self, source: Path) -> Report:
+        rows = [
+            Row(item.name, item.source.origin, item.variant, item.currency, self.archive.results[number])
+            for number, item in enumerate(self.listing.scenarios)
+        ]
+        origins = {row.origin for row in rows}
+        title = rows[0].origin.title if len(origins) == 1 else f"Batch of {len(origins):,} files"
+        warnings = list(self.listing.warnings)
+        if leftovers := self.archive.leftovers():
+            warnings.append(
+                f"The output folder also holds reports of earlier runs: {listed(leftovers, most=4)}."
+            )
+        return Report(
+            "batch", title, source, [batch_section(rows)], warnings=warnings, settings=self.settings
+        )
+
+    def _starts(self, pool: Pool, waiting: Sequence[int]) -> "dict[Source, Basis | None]":
+        """Every scenario starts from its base case, and none from the one before, so order cannot matter.
+
+        A base case without a solution gives no start, which costs only time.
+        """
+        scenarios = self.listing.scenarios
+        sources = {scenarios[number].source: number for number in waiting}
+        tasks = (
+            Task(number, case_from(source.document))
+            for source, number in sources.items()
+            if source.base_digest
+        )
+        outcomes = pool.run(partial(find_start, self.recipe.options), tasks)
+        return {scenarios[outcome.task.number].source: outcome.value for outcome in outcomes}
+
+    def _tasks(self, waiting: Sequence[int], starts: "dict[Source, Basis | None]") -> Iterator[Task]:
+        for number in waiting:
+            scenario = self.listing.scenarios[number]
+            case, variant = scenario.case(self.recipe), scenario.variant
+            title = f"{case.name}: {variant.name}" if variant.name else case.name
+            changes = (f"{key}={shown(value)}" for key, value in variant.overrides.items())
+            yield Task(number, case, starts.get(scenario.source), title, (*self.settings, *changes))

@@ -1,0 +1,126 @@
+"""From files to a list of named scenarios, each of them checked."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from trigen_cli.batch.recipe import Recipe
+from trigen_cli.case.document import Document
+from trigen_cli.case.loader import Case, case_from, load_case
+from trigen_cli.case.sweeps import Variant, variants, varied_document
+from trigen_cli.errors import InputError
+from trigen_cli.plant.build import build_plant
+from trigen_cli.progress import Progress
+from trigen_cli.report.batch.measures import leaves
+from trigen_cli.report.batch.rows import Origin
+from trigen_cli.report.text import distinct
+
+MOST_PROBLEMS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One file. Its series are not kept, so that a thousand files need no more memory than one."""
+
+    origin: Origin
+    document: Document
+    base_digest: str | None  # of the case that its scenarios start from, if there are several
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Scenario:
+    name: str
+    source: Source
+    variant: Variant
+    currency: str
+    key: str  # a hash of all that its result depends on
+
+    def case(self, recipe: Recipe) -> Case:
+        case = case_from(varied_document(self.source.document, self.variant))
+        if recipe.key(case, self.source.base_digest) != self.key:
+            raise InputError(
+                f"A file that {case.path} reads changed during the batch. Run the command again."
+            )
+        return case
+
+
+@dataclass(frozen=True)
+class Listing:
+    scenarios: list[Scenario]
+    warnings: list[str]
+
+
+def common_folder(files: Sequence[Path]) -> Path:
+    try:
+        return Path(os.path.commonpath([os.path.realpath(file.parent) for file in files]))
+    except ValueError:  # on several drives
+        return Path()
+
+
+def list_scenarios(
+    files: Sequence[Path], overrides: Mapping[str, Any], recipe: Recipe, with_sweeps: bool, progress: Progress
+) -> Listing:
+    """Raises one InputError with the problems of all files and scenarios."""
+    problems: dict[str, str] = {}  # each problem, and how it is told
+    warnings, stages_run = [], set[str]()
+    found: list[tuple[str, Source, Variant, str, str]] = []
+    labels = _labels(files)
+    for file, label in labels.items():
+        try:
+            base = load_case(file, overrides)
+            runs = list(variants(base, with_sweeps))
+        except InputError as error:
+            problems |= {problem: problem for problem in error.problems}
+            continue
+        varied = {key for variant in runs for key in variant.overrides}
+        warnings += [
+            f"--set {key} gives way to what {file} sets it to." for key in overrides if key in varied
+        ]
+        values = {key: value for key, value in leaves(base.document.data) if key in varied} if varied else {}
+        source = Source(Origin(label, base.name, values), base.document, base.digest if runs[1:] else None)
+        for done, variant in enumerate(runs):
+            if len(problems) > MOST_PROBLEMS:
+                break
+            progress(f"Checking the scenarios of {file}", done, len(runs))
+            name = ": ".join(filter(None, [label if len(labels) > 1 else "", variant.name])) or label
+            try:
+                case = case_from(varied_document(base.document, variant)) if variant.overrides else base
+                if case.spec.has_plant:
+                    build_plant(case)
+                stages_run.update(recipe.stages_for(case))
+            except InputError as error:
+                for problem in error.problems:
+                    problems.setdefault(problem, f'Scenario "{name}": {problem}' if variant.name else problem)
+                continue
+            currency = case.spec.currency or "money"
+            found.append((name, source, variant, currency, recipe.key(case, source.base_digest)))
+    if problems:
+        raise InputError(*_first_of(list(problems.values())))
+    warnings += [f"No scenario supports {name}." for name in recipe.stages or () if name not in stages_run]
+    names = _unique([name for name, *_ in found])
+    return Listing([Scenario(name, *rest[1:]) for name, rest in zip(names, found, strict=True)], warnings)
+
+
+def _labels(files: Sequence[Path]) -> dict[Path, str]:
+    """Each file's path from the folder that holds them all. `plant/case.yaml` is `plant`."""
+    unique = list({os.path.realpath(file): file for file in files}.values())
+    root, labels = common_folder(unique), {}
+    for file in sorted(unique):
+        folder = Path(os.path.realpath(file.parent))
+        folder = folder.relative_to(root) if folder.is_relative_to(root) else folder
+        labels[file] = (folder / file.stem).as_posix().removesuffix("/case")
+    names = dict(zip(labels, _unique(list(labels.values())), strict=True))
+    return {file: names[file] for file in unique}
+
+
+def _unique(names: list[str]) -> list[str]:
+    return names if len(set(names)) == len(names) else distinct(names, "{} ({})".format)
+
+
+def _first_of(problems: list[str]) -> Iterator[str]:
+    yield from problems[:MOST_PROBLEMS]
+    yield (
+        "There are more problems. Nothing was solved." if problems[MOST_PROBLEMS:] else "Nothing was solved."
+    )

@@ -1,0 +1,117 @@
+"""What a worker does. It reads no file of the user's and leaves none, so it may be on another machine."""
+
+import time
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from trigen_cli.batch.recipe import Recipe
+from trigen_cli.case.loader import Case
+from trigen_cli.errors import InfeasibleError, InputError, TimeLimitError, TrigenError, UnboundedError
+from trigen_cli.optimize.optimizer import base_basis
+from trigen_cli.plant.build import build_plant
+from trigen_cli.report.batch.measures import figures_of
+from trigen_cli.report.batch.rows import Result
+from trigen_cli.report.content import Report
+from trigen_cli.report.fingerprint import FINGERPRINT
+from trigen_cli.report.writers.folder import write_report
+from trigen_cli.report.writers.summary import summary_of
+from trigen_cli.solvers.solution import SolveOptions
+from trigen_cli.stages.registry import full_report, report_of
+from trigen_cli.stages.study import Study
+from trigen_cli.workers.process import WorkerLostError
+
+if TYPE_CHECKING:
+    from trigen_cli.solvers.highs import Basis
+
+FAILURES: dict[type[Exception], str] = {
+    InfeasibleError: "infeasible",
+    UnboundedError: "unbounded",
+    TimeLimitError: "time-limit",
+    InputError: "invalid",
+    WorkerLostError: "crashed",
+    MemoryError: "crashed",
+}
+WORTH_ANOTHER_TRY = ("crashed", "error")
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    number: int  # its place in the batch
+    case: Case
+    start: "Basis | None" = None
+    title: str = ""
+    settings: tuple[str, ...] = ()  # that make this case out of its file
+
+
+@dataclass(frozen=True)
+class Answer:
+    result: Result
+    files: dict[str, bytes] = field(default_factory=dict)  # its own reports
+
+
+def find_start(options: SolveOptions, task: Task) -> "Basis | None":
+    return base_basis(build_plant(task.case), options) if task.case.spec.has_plant else None
+
+
+def run_scenario(recipe: Recipe, task: Task) -> Answer:
+    began, limit = time.monotonic(), recipe.options.time_limit
+    study = Study(task.case, recipe.options, repeated=True, start=task.start)
+    try:
+        report = replace(_report(study, recipe), title=task.title, settings=task.settings)
+        answer = _with_files(_result(study, report), report, recipe.formats)
+    except TrigenError as error:
+        answer = Answer(failure(error))
+    # Half, since a solver may give up a little before its limit.
+    if limit is not None and (time.monotonic() - began > limit / 2 or answer.result.status == "time-limit"):
+        return replace(answer, result=replace(answer.result, stopped_by=limit))
+    return answer
+
+
+def failure(error: Exception) -> Result:
+    status = next((status for kind, status in FAILURES.items() if isinstance(error, kind)), "error")
+    if isinstance(error, TrigenError):
+        return Result(status, " ".join(error.problems))
+    if isinstance(error, MemoryError):
+        return Result(status, "Out of memory. Use fewer workers.")
+    return Result(
+        status, f"A fault in trigen ({type(error).__name__}: {error}). Run this case alone to see it."
+    )
+
+
+def _report(study: Study, recipe: Recipe) -> Report:
+    if recipe.stages is None:
+        return full_report(study)
+    names = recipe.stages_for(study.case)
+    options = {"allocate": {"methods": recipe.methods}}
+    reports = [report_of(name, study, **options.get(name, {})) for name in names]
+    if "optimize" not in names and "operation" in vars(study):  # its status and cost come for free
+        reports.insert(0, report_of("optimize", study))
+    if len(reports) == 1:
+        return reports[0]
+    return replace(reports[-1], command="run", sections=[report.sections[0] for report in reports])
+
+
+def _result(study: Study, report: Report) -> Result:
+    summary = summary_of(report)
+    stages = summary["stages"] if report.command == "run" else {report.command: summary}
+    statuses = {stage.get("status") for stage in stages.values()}
+    if any(stage.get("unproven") for stage in stages.values()):
+        statuses.add("feasible")
+    devices = study.plant.devices if study.case.spec.has_plant else {}
+    return Result(
+        next((status for status in ("feasible", "optimal") if status in statuses), "done"),
+        warnings=tuple(report.all_warnings),
+        figures=figures_of(stages),
+        units={name: device.unit for name, device in devices.items()},
+        fingerprint=summary.get(FINGERPRINT),
+    )
+
+
+def _with_files(result: Result, report: Report, formats: frozenset[str]) -> Answer:
+    if not formats:
+        return Answer(result)
+    with TemporaryDirectory() as folder:
+        written = write_report(report, Path(folder), formats)
+        return Answer(result, {name: Path(folder, name).read_bytes() for name in written.files})

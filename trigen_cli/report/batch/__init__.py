@@ -1,0 +1,1 @@
+"""The reports of a batch of scenarios, and of a comparison of results."""

@@ -1,0 +1,167 @@
+"""How a result follows the swept keys: lines for one key; a heat map and a tornado for more."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from trigen_cli.case.sweeps import shown
+from trigen_cli.report.batch.measures import TOTAL_COST
+from trigen_cli.report.batch.rows import Origin, Row
+from trigen_cli.report.batch.tables import figure_column, figure_keys
+from trigen_cli.report.content import Figure
+from trigen_cli.report.heat_map import heat_map
+from trigen_cli.report.style import ACCENT, INK, MUTED, legend, palette, thousands
+from trigen_cli.report.text import number_text, shortened
+from trigen_cli.report.writers.cells import heading
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+MOST_SWEEPS = 10
+MOST_LINES = 18
+NPV = "invest.npv"
+
+
+@dataclass(frozen=True)
+class Swing:
+    """The lowest and the highest result along one key, each with the key's value there."""
+
+    key: str
+    low: tuple[float, str]
+    high: tuple[float, str]
+
+
+def sweep_figures(rows: Sequence[Row]) -> list[Figure]:
+    sweeps: dict[Origin, list[Row]] = defaultdict(list)
+    for row in rows:
+        if row.variant.point:
+            sweeps[row.origin].append(row)
+    return [
+        figure
+        for origin, group in list(sweeps.items())[:MOST_SWEEPS]
+        for key in _keys_to_draw(group)
+        for figure in _figures(group, key, f"{origin.label}: " if len(sweeps) > 1 else "")
+    ]
+
+
+def _keys_to_draw(rows: Sequence[Row]) -> list[str]:
+    """The cost and the NPV; without either, the first figure that varies."""
+    keys = figure_keys(rows)
+    leading = [key for key in (TOTAL_COST, NPV) if key in keys]
+    return leading or [key for key in keys if len({row.result.figures.get(key) for row in rows}) > 1][:1]
+
+
+def _figures(rows: Sequence[Row], key: str, prefix: str) -> list[Figure]:
+    swept = [name for name in rows[0].variant.point if len(_levels(rows, name)) > 1]
+    column = figure_column(rows, key)
+    title, label = f"{prefix}{column.title}", heading(column)
+    if len(swept) == 1:
+        draw = partial(_draw_lines, rows, swept[0], key, label)
+        return [Figure("sweep_lines", f"{title} against {swept[0]}", draw)]
+    if not swept:
+        return []
+    points = [{**row.variant.point, "scenario": row.variant.scenario} for row in rows]
+    figures = [
+        heat_map("sweep_heat_map", f"{title} over the sweep", points, list(column.values), label, key == NPV)
+    ]
+    first = [row for row in rows if row.variant.scenario == rows[0].variant.scenario]
+    centre = centre_of(first, swept)
+    if key in centre.result.figures:
+        found = swings(first, swept, centre, key)
+        draw = partial(_draw_tornado, found, centre, key, label)
+        named = f", in scenario {centre.variant.scenario}" if centre.variant.scenario else ""
+        size = (10, 2 + 0.7 * len(found))
+        figures.append(Figure("sweep_tornado", f"{title} as one key changes at a time{named}", draw, size))
+    return figures
+
+
+def _levels(rows: Sequence[Row], key: str) -> list[Any]:
+    return list({shown(row.variant.point[key]): row.variant.point[key] for row in rows}.values())
+
+
+def centre_of(rows: Sequence[Row], swept: Sequence[str]) -> Row:
+    """The point with each key at the case's own value where the sweep has it, else at its middle one."""
+    for key in swept:
+        levels, own = _levels(rows, key), rows[0].origin.base_values.get(key, math.nan)
+        chosen = own if own in levels else levels[(len(levels) - 1) // 2]
+        rows = [row for row in rows if row.variant.point[key] == chosen]
+    return rows[0]
+
+
+def swings(rows: Sequence[Row], swept: Sequence[str], centre: Row, figure: str) -> list[Swing]:
+    """Widest first. Each key runs through its values while the others stay at the centre."""
+    found = []
+    for key in swept:
+        results = [
+            (row.result.figures[figure], shown(row.variant.point[key]))
+            for row in rows
+            if figure in row.result.figures
+            and all(
+                row.variant.point[other] == centre.variant.point[other] for other in swept if other != key
+            )
+        ]
+        found.append(Swing(key, min(results), max(results)))
+    return sorted(found, key=lambda swing: swing.low[0] - swing.high[0])
+
+
+def _draw_tornado(found: Sequence[Swing], centre: Row, key: str, label: str, canvas: "Canvas") -> None:
+    axes, middle = canvas.subplots(), centre.result.figures[key]
+    for place, swing in enumerate(found):
+        if math.isclose(swing.low[0], swing.high[0], rel_tol=1e-9):
+            ends = [(middle, "no effect", 1, MUTED)]
+        else:
+            ends = [
+                (result, f"at {shortened(value, 16)}", side, colour)
+                for (result, value), side, colour in ((swing.low, -1, ACCENT), (swing.high, 1, "#e69f00"))
+            ]
+        for result, text, side, colour in ends:
+            axes.barh(place, result - middle, 0.6, middle, color=colour)
+            align = "left" if side > 0 else "right"
+            axes.annotate(
+                text, (result, place), (4 * side, 0), textcoords="offset points", ha=align, va="center"
+            )
+    axes.axvline(middle, color=INK, linewidth=1)
+    low, high = min(swing.low[0] for swing in found), max(swing.high[0] for swing in found)
+    room = 0.25 * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
+    axes.set(xlim=(low - room, high + room), ylim=(len(found) - 0.4, -0.6), xlabel=label)
+    names = [
+        f"{shortened(swing.key, 50)}\nelse held at {shortened(shown(centre.variant.point[swing.key]))}"
+        for swing in found
+    ]
+    axes.set_yticks(range(len(found)), names)
+    axes.set_title(
+        f"The line is the result with every key held: {number_text(middle)}", color=MUTED, size=9.5
+    )
+    axes.locator_params(axis="x", nbins=6)
+    axes.grid(False)
+    thousands(axes.xaxis)
+
+
+def _draw_lines(rows: Sequence[Row], swept: str, key: str, label: str, canvas: "Canvas") -> None:
+    axes, levels = canvas.subplots(), _levels(rows, swept)
+    is_numeric = all(type(level) in (int, float) for level in levels)
+    place_of = {shown(level): level if is_numeric else index for index, level in enumerate(levels)}
+    lines: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for row in rows:
+        point = place_of[shown(row.variant.point[swept])], row.result.figures.get(key, math.nan)
+        lines[row.variant.scenario or ""].append(point)
+    drawn = {}
+    for name, colour in palette(list(lines)[:MOST_LINES]).items():
+        places, results = zip(*sorted(lines[name]), strict=True)
+        (drawn[name],) = axes.plot(places, results, "o-" if is_numeric else "o", color=colour, markersize=4)
+    notes = [f"The first {MOST_LINES} of {len(lines):,} scenarios."] * (len(lines) > MOST_LINES)
+    if missing := sum(key not in row.result.figures for row in rows):
+        notes.append(f"Points without a result: {missing:,}.")
+    axes.set_title(" ".join(notes), color=MUTED, size=9.5)
+    axes.set(xlabel=shortened(swept, 90), ylabel=label)
+    thousands(axes.yaxis)
+    if is_numeric:
+        thousands(axes.xaxis)
+    else:
+        names = [shortened(name) for name in place_of]
+        axes.set_xticks(range(len(names)), names, rotation=30, ha="right", rotation_mode="anchor")
+    if rows[0].variant.scenario is not None:
+        legend(canvas, drawn)
