@@ -95,7 +95,7 @@ class Lifetime:
             return None
 
     def _settle(self, costs: OperatingCosts, priced: Plant, found: Floats) -> dict[str, float]:
-        """The sizes without any free and unused part. Their dispatches are kept, if they keep the exclusions."""
+        """The sizes without any free and unused part. Dispatches that respect the exclusions are kept."""
         names = priced.undecided
         is_paid_for = all(
             priced.devices[name].price_of(size * (1 - 1e-3)) < priced.devices[name].price_of(size) or not size

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from trigen_cli.arrays import Floats, Indices, Mask
@@ -110,8 +111,14 @@ class Builder:
 
     def add(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1.0) -> None:
         """Add to entries of the matrix. The three arguments broadcast against each other."""
-        row, column, coefficient = (part.ravel() for part in np.broadcast_arrays(rows, columns, coefficients))
-        self._entries.append((row, column, coefficient.astype(float)))
+        shape = np.broadcast(rows, columns, coefficients).shape
+        self._entries.append(
+            (
+                _spread(rows, shape, np.int32),
+                _spread(columns, shape, np.int32),
+                _spread(coefficients, shape, float),
+            )
+        )
 
     def program(self) -> Program:
         empty, no_indices = np.zeros(0), np.zeros(0, dtype=np.int64)
@@ -138,7 +145,14 @@ class Builder:
 
 
 def _full(values: ArrayLike, count: int) -> Floats:
-    return np.broadcast_to(np.asarray(values, dtype=float), count)
+    return _spread(values, (count,), float)
+
+
+def _spread(values: ArrayLike, shape: tuple[int, ...], kind: type) -> NDArray[Any]:
+    """Several times quicker than `broadcast_to` on the many small blocks of a tariff."""
+    array: NDArray[Any] = np.empty(shape, kind)
+    array[...] = values
+    return array.ravel()
 
 
 def _join(blocks: dict[BlockKey, Indices], key: BlockKey, added: Indices) -> None:
