@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RESULTS := outputs/regress
 
-.PHONY: run test lint
+.PHONY: run test lint regress accept results
 
 run: .venv/installed
 	$(BIN)/trigen optimize cases/simple-trigeneration/case.yaml
@@ -13,6 +14,17 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+regress: results
+	$(BIN)/trigen compare baselines $(RESULTS) --junit $(RESULTS)/junit.xml
+
+accept: results
+	$(BIN)/trigen compare baselines $(RESULTS) --accept
+
+# From an empty folder, since stored results know the version but not the code.
+results: .venv/installed
+	rm -rf $(RESULTS)
+	$(BIN)/trigen batch cases/*/*.yaml --stages all --no-sweep --reports --formats json --quiet --out $(RESULTS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -55,7 +55,9 @@ def repeated_operation(operation: Operation, longer: Case) -> Operation:
     """The same dispatch, over and over. It is feasible because the stores end as they began."""
     sizes = {name: device.size for name, device in operation.plant.devices.items() if device.size is not None}
     plant = build_plant(longer).with_sizes(sizes)
-    flows = {name: tiled(getattr(operation, name)) for name in ("converters", "stores", "buy", "sell", "dump")}
+    flows = {
+        name: tiled(getattr(operation, name)) for name in ("converters", "stores", "buy", "sell", "dump")
+    }
     zero = np.zeros(len(plant.timeline))
     bills = {
         name: work_out_bill(bus.market, flows["buy"].get(name, zero), flows["sell"].get(name, zero))
@@ -95,7 +97,10 @@ def main(path: str = "cases/synthetic-year/case.yaml") -> None:
         sys.exit("This benchmark needs a plain horizon, not typical days.")
     solve = partial(optimize, build_plant(case), SolveOptions("highs"))
     operation, longer = solve(), repeated_case(case)
-    runs = [partial(allocate, case, operation), partial(allocate, longer, repeated_operation(operation, longer))]
+    runs = [
+        partial(allocate, case, operation),
+        partial(allocate, longer, repeated_operation(operation, longer)),
+    ]
     solving = least_seconds(solve)
     seconds, megabytes = [least_seconds(run) for run in runs], [peak_megabytes(run) for run in runs]
     count = len(case.timeline)

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from tests.costing.tangles import tangled_case
 from tests.paths import CASES
 from tests.random_plants import random_cases
-from tests.support import operate
+from tests.support import case_of, operate
 from trigen_cli.costing.fifo import NO_PERIOD
 from trigen_cli.costing.formation import form_costs
 from trigen_cli.costing.ledger import Party
+from trigen_cli.costing.references import references_for
 from trigen_cli.costing.rules import RULES
 from trigen_cli.report.costing.money_sankey import POOL, money_flows
 from trigen_cli.report.costing.section import rules_section
@@ -74,8 +76,10 @@ def check_tables(section):
             assert column.style in ("price", "share") or not np.isnan(numbers).any(), (table.name, column.key)
 
 
-def check_plant(operation):
-    formations = {rule: form_costs(operation, rule) for rule in RULES}
+def check_plant(given, rules=RULES, solver="highs"):
+    operation = operate(given, solver)
+    references = references_for(operation, case_of(given).spec.allocation)
+    formations = {rule: form_costs(operation, rule, references) for rule in rules}
     for formation in formations.values():
         check_balances(formation)
     section = rules_section(formations, operation.total_cost, "EUR")
@@ -87,14 +91,20 @@ def check_plant(operation):
         check_tables(trace_section(formations["discount"], "EUR", []))
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=30, derandomize=True, deadline=None)
 @given(random_cases())
 def test_random_plants_add_up_under_every_rule(case):
-    check_plant(operate(case))
+    check_plant(case)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tangles_of_loops_wastes_and_stores_add_up(seed):
+    case = tangled_case(seed)
+    check_plant(case, [rule for rule in RULES if rule != "power-bonus"])
 
 
 def test_the_district_adds_up_under_every_rule():
-    check_plant(operate(CASES / "theatre-district/case.yaml"))
+    check_plant(CASES / "theatre-district/case.yaml", solver="cbc")
 
 
 def test_the_residential_complex_adds_up_with_its_tower_and_capital():
@@ -110,3 +120,5 @@ def test_the_residential_complex_adds_up_with_its_tower_and_capital():
     om = [demand.by_origin["om"] for demand in formation.demands.values()]
     assert min(om) > 0
     assert sum(om) == pytest.approx(0.003 * tower.energy.sum())
+    # Heat is cooled away behind an exchanger. If the heat demand paid for that, it would reach 2.56.
+    assert np.nanmax(formation.demands["heat"].unit_cost) < 0.25

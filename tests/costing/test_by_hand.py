@@ -5,43 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.costing.small_plants import BOILER, BY_THE_HOUR, COGENERATION, ENGINE, TANK, costs, formed, pool
 from tests.support import case_of, operate
 from trigen_cli.costing.formation import form_costs
 from trigen_cli.costing.ledger import Party
-from trigen_cli.costing.references import references_for
 from trigen_cli.costing.rules import UndefinedRuleError
 from trigen_cli.optimize.optimizer import optimize
 from trigen_cli.plant.build import build_plant
 from trigen_cli.solvers.solution import SolveOptions
-
-# At full load the engine burns 250 kW, which cost 10, for 100 kW of electricity and 100 kW of heat.
-ENGINE = {"type": "chp", "electric_efficiency": 0.4, "thermal_efficiency": 0.4, "capacity": 100}
-BOILER = {"type": "boiler", "efficiency": 0.8}
-TANK = {"type": "storage", "carrier": "heat", "capacity": 1000}
-COGENERATION = {
-    "carriers": {"heat": {"dump_cost": 0, "exergy_factor": 0.25}},
-    "demands": {"electricity": [100], "heat": [100]},
-    "prices": {"electricity": {"buy": 0.15, "co2": 0.3}, "gas": {"buy": 0.04, "co2": 0.2}},
-    "devices": {"engine": ENGINE, "boiler": BOILER},
-}
-# An investment of 8760 costs 1 for each hour.
-BY_THE_HOUR = {"economics": {"amortization_factor": 1}}
-
-
-def formed(case, rule="discount", **overrides):
-    case = case_of(case, {key.replace("__", "."): value for key, value in overrides.items()})
-    operation = optimize(build_plant(case), SolveOptions("highs"))
-    formation = form_costs(operation, rule, references_for(operation, case.spec.allocation))
-    assert formation.total == pytest.approx(operation.total_cost)
-    return formation
-
-
-def costs(formation):
-    return list(formation.cost_by_demand.values())
-
-
-def pool(formation):
-    return {item.name: item.money for item in formation.pool}
 
 
 @pytest.mark.parametrize(
@@ -243,29 +214,6 @@ def test_a_stores_capital_goes_to_its_discharge():
         "devices": {"boiler": BOILER, "tank": TANK | {"investment": {"fixed": 8760}}},
     }
     assert formed(case).demands["heat"].capital == pytest.approx([0, 2.25, 0.75])
-
-
-def test_demand_and_fixed_charges_follow_the_purchases_in_their_window():
-    tariff = {"demand": [{"rate": 3, "hours": ["12:00-24:00"]}], "fixed_per_month": 20}
-    case = {
-        "time": {"step": "12h", "days": [{"month": 1, "weight": 31}]},
-        "demands": {"electricity": [30, 20], "heat": [60, 90]},
-        "prices": {"electricity": {"buy": 0.1}},
-        "tariffs": {"electricity": tariff},
-        "devices": {"pump": {"type": "heat_pump", "cop": 3}},
-    }
-    electricity, heat = formed(case).demands.values()
-    assert electricity.of_origin("demand_charges") == pytest.approx([0, 60])
-    assert heat.of_origin("demand_charges") == pytest.approx([0, 90])
-    assert electricity.of_origin("fixed_charges") == pytest.approx([6, 4])
-    assert heat.of_origin("fixed_charges") == pytest.approx([4, 6])
-
-
-def test_charges_of_a_meter_that_buys_nothing_are_pooled():
-    time = {"step": "24h", "days": [{"month": 1, "weight": 31}]}
-    formation = formed(COGENERATION, time=time, tariffs={"electricity": {"fixed_per_month": 20}})
-    assert pool(formation) == pytest.approx({"electricity": 20})
-    assert formation.demands["heat"].by_origin["fixed_charges"] == pytest.approx(5)
 
 
 def test_starts_and_part_load_cost_what_they_really_did():

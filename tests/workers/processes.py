@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-ROOT = Path(__file__).parents[2]
+from tests.paths import ROOT
 
 
 def wait_until(condition: Callable[[], object], seconds: float = 120) -> None:
@@ -32,6 +32,7 @@ def is_running(pid: int) -> bool:
 @dataclass(frozen=True)
 class LocalCluster:
     address: str
+    scheduler: subprocess.Popen
     workers: list[subprocess.Popen]
 
 
@@ -56,13 +57,13 @@ def dask_cluster(folder: Path, workers: int = 2) -> Iterator[LocalCluster]:
 
     try:
         card = folder / "scheduler.json"
-        start("scheduler", "--port", "0", "--scheduler-file", str(card))
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", str(card))
         wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
         address = json.loads(card.read_text())["address"]
         crew = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(workers, timeout=120)
-        yield LocalCluster(address, crew)
+        yield LocalCluster(address, scheduler, crew)
     finally:
         for process in started:
             process.kill()

@@ -9,8 +9,9 @@ from itertools import count, islice
 
 import pytest
 
+from tests.paths import ROOT
 from tests.workers import tasks
-from tests.workers.processes import ROOT, is_running, wait_until
+from tests.workers.processes import is_running, wait_until
 from trigen_cli.workers.pool import TASKS_PER_WORKER, Pool, run_tasks
 from trigen_cli.workers.process import WorkerLostError
 from trigen_cli.workers.settings import Workers

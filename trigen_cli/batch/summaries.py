@@ -26,7 +26,6 @@ CIRCUMSTANCES = (
     "set",
     "solver",
     "gap",
-    "seconds",
 )
 
 Stages = dict[str, dict[str, Any]]

@@ -1,6 +1,5 @@
 """A case file as plain data that remembers where each value was written."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -38,7 +37,7 @@ class Document:
 
     def file(self, keys: KeyPath, name: str) -> Path:
         """The file that a key names. A case that was written on Windows runs anywhere."""
-        return self.folder(keys) / os.path.expanduser(name.replace("\\", "/"))
+        return self.folder(keys) / name.replace("\\", "/")
 
     def with_overrides(
         self, overrides: Mapping[str, Any], origin: str = "--set", folder: Path | None = None

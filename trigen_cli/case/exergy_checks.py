@@ -93,22 +93,41 @@ def _check_shares(name: str, sheet: ExergySection, dissipators: set[str], proble
 def _check_reach(
     sheet: ExergySection, makers: ProcessesByFlow, users: ProcessesByFlow, problems: Problems
 ) -> None:
-    feeds = defaultdict(set)
-    for flow, made_by in makers.items():
-        for maker in made_by:
-            feeds[maker].update(users[flow])
-    frontier = [users[name][0] for name, flow in sheet.flows.items() if flow.type == "resource"]
-    frontier += [name for name, process in sheet.processes.items() if process.opening]
-    reached = set(frontier)
-    while frontier:
-        further = feeds[frontier.pop()] - reached
-        reached |= further
-        frontier += further
-    for name in sheet.processes:
-        if name not in reached:
-            problems.add(
-                ("exergy", "processes", name),
-                "is reached by no resource. Give it a fuel that comes from a flow of type: resource.",
-            )
+    """Cost must come to every process from a resource, and get away from it to an output."""
+    feeds, fed_by = defaultdict(set), defaultdict(set)
+    starts = [name for name, process in sheet.processes.items() if process.opening]
+    ends = list(starts)  # what such a store is left with bears cost, too
+    for name, flow in sheet.flows.items():
+        starts += users[name] if flow.type == "resource" else []
+        shares = flow.charged_to if isinstance(flow.charged_to, dict) else None
+        if flow.type == "output" or (flow.type == "waste" and shares is None):
+            ends += makers[name]
+        for maker in makers[name]:
+            feeds[maker].update(users[name])
+            for taker in users[name] + [process for process, share in (shares or {}).items() if share]:
+                fed_by[taker].add(maker)
     if not any(flow.type == "output" for flow in sheet.flows.values()):
         problems.add(("exergy", "flows"), "has no output to bear the cost. Give a flow type: output.")
+        ends = list(sheet.processes)
+    supplied, relieved = _reached(starts, feeds), _reached(ends, fed_by)
+    for name in sheet.processes:
+        keys = ("exergy", "processes", name)
+        if name not in supplied:
+            problems.add(
+                keys, "is reached by no resource. Give it a fuel that comes from a flow of type: resource."
+            )
+        elif name not in relieved:
+            problems.add(
+                keys,
+                "leads to no output, so nothing bears its cost. Lead its product to an output, or to a waste "
+                "that is charged to a process which has one.",
+            )
+
+
+def _reached(starts: list[str], next_to: dict[str, set[str]]) -> set[str]:
+    reached, frontier = set(starts), list(starts)
+    while frontier:
+        further = next_to[frontier.pop()] - reached
+        reached |= further
+        frontier += further
+    return reached

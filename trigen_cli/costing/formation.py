@@ -53,6 +53,7 @@ def form_costs(
     return Formation(
         rule,
         operation,
+        ledger.roles,
         references,
         outlay,
         network.origins,
@@ -94,7 +95,7 @@ def _bus_costs(network: Network, handed_on: Floats, bus: str) -> BusCosts:
         party: Costed(energy, origins, handed_on[network.party[party]] * (energy > 0)[:, None])
         for party, energy in flows.dissipated.items()
     }
-    return BusCosts(inflows, outflows, dissipators, flows.surplus_shares)
+    return BusCosts(inflows, outflows, dissipators, network.surplus_shares[bus])
 
 
 def _joint_costs(network: Network, handed_on: Floats) -> dict[str, JointCost]:

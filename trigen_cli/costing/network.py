@@ -9,6 +9,7 @@ from trigen_cli.costing.fifo import NO_PERIOD, Paths, trace_paths
 from trigen_cli.costing.graph import CostGraph, Settlement, share_of
 from trigen_cli.costing.ledger import BusFlows, Ledger, Party
 from trigen_cli.costing.money import CO2, ORIGINS, Entries, Outlay, Stranded
+from trigen_cli.costing.returns import surplus_shares_by_maker
 from trigen_cli.costing.rules import Split, shares_by
 from trigen_cli.plant.parts import Converter
 
@@ -35,6 +36,9 @@ class Network:
         self.joint_bus = {
             bus: self.graph.add_nodes(self.count) for bus in (split.worth.of_bus if split.worth else ())
         }
+        self.surplus_shares = {bus: flows.surplus_shares for bus, flows in ledger.buses.items()}
+        if split.worth:
+            self.surplus_shares |= surplus_shares_by_maker(ledger, list(split.worth.of_bus))
         self.joint_party: dict[Party, Indices] = {}
         self.supply: dict[str, dict[Party, Supply]] = {bus: {} for bus in ledger.buses}
         self.use_shares: dict[str, dict[Party, tuple[Floats, Floats]]] = {bus: {} for bus in ledger.buses}
@@ -98,7 +102,7 @@ class Network:
     def _return_surplus(self, bus: str, flows: BusFlows) -> None:
         for party, energy in flows.dissipated.items():
             self.graph.hand_over(self.nodes(party), self.surplus[bus], (energy > 0).astype(float))
-        for party, share in flows.surplus_shares.items():
+        for party, share in self.surplus_shares[bus].items():
             self.graph.hand_over(self.surplus[bus], self.nodes(party), share)
 
     def _convert(self, converter: Converter) -> None:

@@ -31,13 +31,8 @@ def collect_pool(network: Network, settlement: Settlement) -> tuple[tuple[Pooled
     for item in network.stranded:
         add(item.name, item.reason, item.money * np.eye(width)[network.column(item.origin)])
     for name, reason, nodes in _dead_ends(network):
-        add(
-            name,
-            reason,
-            settlement.kept(nodes[~settlement.trapped[nodes] & (settlement.kept_share[nodes] > 0)]).sum(
-                axis=0
-            ),
-        )
+        keeping = nodes[~settlement.trapped[nodes] & (settlement.kept_share[nodes] > 0)]
+        add(name, reason, settlement.kept(keeping).sum(axis=0))
     add("plant", "loops that feed only themselves", settlement.through[settlement.trapped].sum(axis=0))
     least = ROUNDING * np.abs(settlement.through).max(initial=0)
     items = tuple(

@@ -12,6 +12,7 @@ from trigen_cli.costing.graph import share_of
 from trigen_cli.costing.ledger import Party
 from trigen_cli.costing.money import Outlay
 from trigen_cli.costing.references import References
+from trigen_cli.costing.roles import Roles
 from trigen_cli.optimize.operation import Operation
 
 
@@ -126,7 +127,7 @@ class BusCosts:
     inflows: dict[Party, Inflow]
     outflows: dict[Party, Outflow]
     dissipators: dict[Party, Costed]  # what each takes, and what being rid of it costs
-    surplus_shares: dict[Party, Floats]  # by source
+    surplus_shares: dict[Party, Floats]  # who gets its revenue, or pays its disposal
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +183,7 @@ class Formation:
 
     rule: str
     operation: Operation
+    roles: Roles
     references: References
     outlay: Outlay
     origins: tuple[str, ...]  # those that this plant has
@@ -223,9 +225,11 @@ class Formation:
                         )
 
     def made_from(self, flow: VirtualFlow) -> tuple[str, Floats] | None:
-        """Where the use is a converter: its rated bus, and the kWh made there from this flow."""
+        """Where the use is a converter with one product: its bus, and the kWh made there from this flow."""
         if flow.use.kind != "converter":
             return None
+        products = self.roles.products(self.operation.plant.converters[flow.use.name])
+        if len(products) != 1:
+            return None
         run = self.operation.converters[flow.use.name]
-        rated = self.operation.plant.converters[flow.use.name].rated
-        return rated, flow.energy * share_of(run.outputs[rated], run.inputs[flow.bus])
+        return products[0], flow.energy * share_of(run.outputs[products[0]], run.inputs[flow.bus])

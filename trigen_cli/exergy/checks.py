@@ -3,6 +3,7 @@
 import numpy as np
 
 from trigen_cli.arrays import Floats, Mask
+from trigen_cli.case.timeline import period_ranges
 from trigen_cli.errors import InputError
 from trigen_cli.exergy.balance import Balance, draw_balance
 from trigen_cli.exergy.sheet import Process, Stream
@@ -19,6 +20,18 @@ def check_balance(balance: Balance) -> list[str]:
     if errors:
         raise InputError(*errors)
     return [warning for process in sheet.processes.values() for warning in _warnings(balance, process)]
+
+
+def crossing(above_ambient: Floats) -> str | None:
+    """The complaint about heat that is warmer than the ambient in some periods, and colder in others."""
+    warmer, colder = np.flatnonzero(above_ambient > 0), np.flatnonzero(above_ambient < 0)
+    if not (len(warmer) and len(colder)):
+        return None
+    side, periods = ("warmer", warmer) if len(warmer) < len(colder) else ("colder", colder)
+    return (
+        f"is {side} than the ambient in {period_ranges(periods, 3)}, and the opposite in the rest. Its exergy "
+        "counts as positive on both sides, and its unit cost soars where the two meet. Consider a fixed ambient."
+    )
 
 
 def _error(whole: Balance, process: Process) -> str | None:

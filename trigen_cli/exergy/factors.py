@@ -7,8 +7,9 @@ import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.case.problems import Problems
+from trigen_cli.case.schema.markets import Carrier
 from trigen_cli.costing.roles import electric_carriers, roles_among
-from trigen_cli.exergy.checks import PRINTED_DIGITS
+from trigen_cli.exergy.checks import PRINTED_DIGITS, crossing
 from trigen_cli.plant.parts import Converter, LoadPoint, Plant
 
 THERMAL = ("heat", "cooling")
@@ -78,6 +79,14 @@ def settle_factors(plant: Plant, problems: Problems) -> Factors:
     _check_second_law(plant, machines, of, problems)
     problems.raise_if_any()
     return Factors(of, assumed)
+
+
+def warn_of_crossings(carriers: dict[str, Carrier], problems: Problems) -> None:
+    for name, carrier in carriers.items():
+        if celsius := carrier.temperature_c:
+            mean = (celsius.supply.array + celsius.return_.array) / 2
+            if complaint := crossing(mean - celsius.ambient.array):
+                problems.warn(("carriers", name), complaint)
 
 
 def device_keys(plant: Plant, name: str) -> tuple[str, ...]:

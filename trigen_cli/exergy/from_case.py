@@ -11,6 +11,7 @@ from trigen_cli.case.schema.values import ColumnSource, Value
 from trigen_cli.case.series import walk
 from trigen_cli.case.tables.units import unit_factor
 from trigen_cli.case.timeline import period_ranges
+from trigen_cli.exergy.checks import crossing
 from trigen_cli.exergy.physics import carnot_factor, liquid_exergy, radiation_factor
 from trigen_cli.exergy.sheet import Content, Flow, FlowSheet, Opening, Process, Stream
 from trigen_cli.wording import listed
@@ -78,6 +79,8 @@ class _Reader:
         if flow.liquid:
             return self._liquid(name, flow.liquid) / self.kw
         if heat := flow.heat:
+            if complaint := crossing((heat.temperature_c.array - self.ambient) * heat.power.array):
+                self.problems.warn(("exergy", "flows", name), complaint)
             return self._in_sheet_unit(heat.power) * carnot_factor(heat.temperature_c.array, self.ambient)
         if fuel := flow.fuel:
             if fuel.power:

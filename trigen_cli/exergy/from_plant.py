@@ -179,7 +179,7 @@ class _Derivation:
 
     def _add_store(self, name: str) -> None:
         store, run = self.plant.stores[name], self.operation.stores[name]
-        if not (run.charge.any() or run.discharge.any()):
+        if not (run.charge.any() or run.discharge.any() or store.initial != store.final):
             return
         money = self._money(Party("discharge", name))
         if store.bus in self.rejected:

@@ -39,5 +39,5 @@ def fuel_product_table(network: Network) -> FuelProduct:
         once[("product", name), ("closing", name)] = stock.left
     total = np.array(
         [[np.sum(once.get((origin, destination), 0.0)) for destination in destinations] for origin in origins]
-    )
+    ).reshape(len(origins), len(destinations))
     return FuelProduct(list(origins), destinations, total, by_span)

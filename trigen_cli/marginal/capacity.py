@@ -8,14 +8,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from trigen_cli.arrays import Floats, Indices
-from trigen_cli.marginal.cone import ZERO, equations, room, solve_one_way
+from trigen_cli.marginal.cone import ZERO, cone_session, equations, room, solve_one_way
+from trigen_cli.marginal.costs import MarginalCosts
 from trigen_cli.marginal.split import Split
 from trigen_cli.optimize.formulation import formulate
 from trigen_cli.optimize.operation import Operation
-from trigen_cli.solvers.highs import HighsSession
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +26,9 @@ class _Growth:
     target: Floats  # for each row
 
 
-def capacity_values(operation: Operation, split: Split) -> dict[str, float]:
+def capacity_values(costs: MarginalCosts) -> dict[str, float]:
     """By device with a limit. NaN for a switched one that is not built, or whose least load cannot grow."""
+    operation, split = costs.operation, costs.paths.split
     growths = _larger_bounds(operation, split) | _larger_units(operation, split)
     relief = _Relief(split, np.concatenate([split.held, *(growth.columns for growth in growths.values())]))
     return {
@@ -62,12 +62,12 @@ def _larger_units(operation: Operation, split: Split) -> dict[str, _Growth]:
     larger = {name: size + 1 for name, size in sizes.items() if size}
     if not larger:
         return {}
-    # Tariff blocks may differ between the two programs, but only in coefficients of other columns.
-    change = sparse.csc_array(formulate(plant.with_sizes(larger)).program.matrix - model.program.matrix)
+    grown = formulate(plant.with_sizes(larger)).program.matrix
     growths = {}
     for name in larger:
         running = np.concatenate([columns for columns, _ in model.layout.running[name].terms])
-        pushed = change[:, running] @ np.rint(operation.values[running]) / plant.devices[name].units
+        change = grown[:, running] - model.program.matrix[:, running]
+        pushed = change @ np.rint(operation.values[running]) / plant.devices[name].units
         growths[name] = _Growth(running[:0], np.zeros(0), -pushed[split.cone.rows])
     return growths
 
@@ -83,7 +83,7 @@ class _Relief:
         self._place = np.cumsum(self._is_inside) - 1
         self._lower, self._upper = (bound[self._is_inside] for bound in cone.bounds())
         matrix, cost = split.open_matrix[:, self._is_inside], split.reduced_costs[self._is_inside]
-        self._session = HighsSession(equations(matrix, cost, self._lower, self._upper))
+        self._session = cone_session(equations(matrix, cost, self._lower, self._upper))
         self._pairs = self._place[cone.idle_pairs[self._is_inside[cone.idle_pairs].all(axis=1)]]
         self._held = self._place[split.held[self._is_inside[split.held]]]
 

@@ -15,6 +15,7 @@ ZERO = 1e-9  # of a change, for each unit asked for
 # CBC's values have eight digits.
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 2e-7
+MERGE_PARALLEL_COLUMNS = 1 << 13  # among the presolve rules of HiGHS
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,13 @@ def equations(
     """Minimise `cost @ d` with `matrix @ d = target`."""
     side = np.zeros(matrix.shape[0]) + target
     return Program(matrix.tocsc(), cost, lower, upper, np.zeros(len(cost), dtype=bool), side, side, {}, {})
+
+
+def cone_session(program: Program) -> HighsSession:
+    session = HighsSession(program, small=True)
+    # Where columns may go either side of zero, undoing this rule prints on standard output.
+    session.highs.setOptionValue("presolve_rule_off", MERGE_PARALLEL_COLUMNS)
+    return session
 
 
 def basic_columns(session: HighsSession, column_count: int) -> Indices:

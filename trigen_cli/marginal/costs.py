@@ -10,6 +10,7 @@ from trigen_cli.marginal.cone import ABSOLUTE_TOLERANCE, cone_of
 from trigen_cli.marginal.directions import Directions, directions
 from trigen_cli.marginal.producers import Producers, find_producers
 from trigen_cli.marginal.split import split_cone
+from trigen_cli.marginal.tiers import with_tier_ends_open
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.plant.parts import Plant
 
@@ -46,6 +47,7 @@ def bus_demands(plant: Plant) -> dict[str, Floats]:
 
 
 def marginal_costs(operation: Operation) -> MarginalCosts:
+    operation = with_tier_ends_open(operation)
     plant, layout = operation.plant, operation.model.layout
     split = split_cone(cone_of(operation))
     rows = np.concatenate([layout.balance[bus] for bus in plant.buses])

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from trigen_cli.arrays import Floats, Indices, Mask
-from trigen_cli.marginal.cone import ZERO, basic_columns, equations, with_slacks
+from trigen_cli.marginal.cone import ZERO, basic_columns, cone_session, equations, with_slacks
 from trigen_cli.marginal.inverse import times_inverse
 from trigen_cli.marginal.pieces import Pieces, widened
 from trigen_cli.marginal.split import Split
@@ -59,7 +59,7 @@ def cheapest_changes(split: Split, targets: Indices, sign: float) -> Answers:
 
 def exact_session(program: Program) -> HighsSession:
     """With tolerances fine enough to see the tie-break."""
-    session = HighsSession(program)
+    session = cone_session(program)
     for tolerance in ("dual_feasibility_tolerance", "primal_feasibility_tolerance"):
         session.highs.setOptionValue(tolerance, ZERO)
     return session

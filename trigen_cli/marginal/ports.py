@@ -7,14 +7,16 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from trigen_cli.arrays import Indices
 from trigen_cli.optimize.model import Linear, Model
 
-Role = Literal["output", "input", "link", "store", "buy", "sell", "dump", "unmet"]
+Trade = Literal["buy", "sell", "dump"]
+Role = Literal["output", "input", "link", "store"] | Trade
 
 
 @dataclass(frozen=True, eq=False)
 class Port:
-    element: str  # a device, or `buy.<bus>`, `sell.<bus>`, `dump.<bus>`, `unmet.<demand>`
+    element: str  # a device, or `buy.<bus>`, `sell.<bus>`, `dump.<bus>`
     role: Role
     bus: str
     site: str | None
@@ -34,17 +36,20 @@ def ports_of(model: Model) -> list[Port]:
             ports.append(Port(device, role, bus, site, flow * -1.0, converter.rated))
     for name, store in plant.stores.items():
         ports.append(Port(name, "store", store.bus, plant.devices[name].site, layout.store_output[name]))
-    outside: list[tuple[Role, dict, float]] = [
+    for side, bus, columns, sign in trades(model):
+        ports.append(Port(f"{side}.{bus}", side, bus, plant.buses[bus].site, Linear.of(columns, sign)))
+    return ports
+
+
+def trades(model: Model) -> list[tuple[Trade, str, Indices, float]]:
+    """Each exchange with the outside: its bus, its columns, and their sign as an inflow."""
+    layout = model.layout
+    sides: list[tuple[Trade, dict[str, Indices], float]] = [
         ("buy", layout.buy, 1),
         ("sell", layout.sell, -1),
         ("dump", layout.dump, -1),
-        ("unmet", layout.unmet, 1),
     ]
-    for role, blocks, sign in outside:
-        for name, columns in blocks.items():
-            bus = plant.demands[name].bus if role == "unmet" else name
-            ports.append(Port(f"{role}.{name}", role, bus, plant.buses[bus].site, Linear.of(columns, sign)))
-    return ports
+    return [(side, bus, columns, sign) for side, blocks, sign in sides for bus, columns in blocks.items()]
 
 
 def as_matrix(sums: Sequence[Linear], periods: int, width: int) -> sparse.csc_array:

@@ -10,11 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from trigen_cli.arrays import Indices, Mask
+from trigen_cli.marginal.carrying import Carrying, store_sums
 from trigen_cli.marginal.directions import Directions
 from trigen_cli.marginal.ports import Port, as_matrix, ports_of
 from trigen_cli.optimize.model import Model
 
-MOST_HOPS = 200  # a walk that goes round in a circle ends here
+MOST_HOPS = 200
 NONE = -1
 
 
@@ -50,20 +51,24 @@ def find_producers(
     """For these targets of `paths`, which ask for more at these buses, by place in the plant, and periods."""
     walk = _Walk(model, paths, targets)
     port, shift = np.full(len(targets), NONE), np.zeros(len(targets), dtype=np.int64)
-    bus, period = buses.copy(), periods.copy()
+    bus, period, first_port = buses.copy(), periods.copy(), port.copy()
     walking = np.flatnonzero(paths.possible[targets])
-    for _ in range(MOST_HOPS):
-        supplier = walk.largest_supplier(walking, bus[walking], period[walking])
+    for hop in range(MOST_HOPS):
+        supplier = walk.next_supplier(walking, bus[walking], period[walking])
         walking, supplier = walking[supplier != NONE], supplier[supplier != NONE]
         if not len(walking):
             break
         port[walking] = supplier
+        if not hop:
+            first_port = port.copy()
         bus[walking] = walk.next_bus[supplier, buses[walking]]
-        stored = walking[walk.is_store[supplier]]
-        period[stored], moved = walk.other_end(stored, port[stored], period[stored])
+        stored = walking[walk.store[supplier] != NONE]
+        period[stored], moved = walk.carrying.other_end(stored, walk.store[port[stored]], period[stored])
         shift[stored] += moved
         bus[stored[moved == 0]] = NONE
         walking = walking[bus[walking] != NONE]
+    # Nothing produces on these paths: the kWh is one that a circuit of flows no longer loses.
+    port[walking], period[walking], shift[walking] = first_port[walking], periods[walking], 0
     return Producers(walk.ports, port, period, shift, walk.crosses_link)
 
 
@@ -72,22 +77,19 @@ class _Walk:
 
     def __init__(self, model: Model, paths: Directions, targets: Indices) -> None:
         self.ports = ports = ports_of(model)
-        self._timeline = timeline = model.plant.timeline
-        self._count = count = len(timeline)
+        self._count = count = len(model.plant.timeline)
         width = len(paths.split.cone.cost)
         place = {name: index for index, name in enumerate(model.plant.buses)}
         self._bus_count = len(place)
-        self.is_store = np.array([port.role == "store" for port in ports], dtype=bool)
+        is_store = np.array([port.role == "store" for port in ports], dtype=bool)
+        self.store = np.where(is_store, np.cumsum(is_store) - 1, NONE)
         self.next_bus = np.array(
             [[place.get(_next_bus(model, port, bus), NONE) for bus in place] for port in ports],
             dtype=np.int64,
         ).reshape(len(ports), len(place))
-        # Of the levels, only each cycle's last is needed: it shows whether a path wraps round.
-        closing = [model.layout.level[port.element][timeline.last] for port in ports if port.role == "store"]
-        levels = sparse.eye_array(width, format="csr")[np.concatenate([targets[:0], *closing])]
         flows = as_matrix([port.inflow for port in ports], count, width)
-        changes = paths.watch(sparse.vstack([flows, levels], "csc"), targets)
-        self._closing = changes[:, flows.shape[0] :]
+        changes = paths.watch(sparse.vstack([flows, store_sums(model, width)], "csc"), targets)
+        self.carrying = Carrying(model, changes[:, flows.shape[0] :])
         entries = changes[:, : flows.shape[0]].tocoo()
         path, (port, period) = entries.row.astype(np.int64), np.divmod(entries.col.astype(np.int64), count)
 
@@ -97,45 +99,19 @@ class _Walk:
         bus = np.array([place[port.bus] for port in ports], dtype=np.int64)[port]
         nodes = self._node(path, bus, period)[gives]
         order = np.lexsort((port[gives], -entries.data[gives].round(9), nodes))
-        self._nodes, self._suppliers = np.append(nodes[order], -1), np.append(port[gives][order], NONE)
-        refills = np.sort(self._slot(path, port, period)[~gives & self.is_store[port]])
-        self._refills = np.concatenate([[-1], refills, [np.iinfo(np.int64).max]])
+        self._nodes, self._suppliers = nodes[order], np.append(port[gives][order], NONE)
+        self._visits = np.zeros(len(self._suppliers), dtype=np.int64)
 
     def _node(self, path: Indices, bus: Indices, period: Indices) -> Indices:
         return (path * self._bus_count + bus) * self._count + period
 
-    def _slot(self, path: Indices, port: Indices, period: Indices) -> Indices:
-        return (path * len(self.ports) + port) * self._count + period
-
-    def largest_supplier(self, path: Indices, bus: Indices, period: Indices) -> Indices:
+    def next_supplier(self, path: Indices, bus: Indices, period: Indices) -> Indices:
+        """The largest. A walk that comes round again tries the others in turn, and so finds its way out."""
         node = self._node(path, bus, period)
-        found = np.searchsorted(self._nodes[:-1], node)
-        return np.where(self._nodes[found] == node, self._suppliers[found], NONE)
-
-    def other_end(self, path: Indices, port: Indices, period: Indices) -> tuple[Indices, Indices]:
-        """When the store makes good what it gave in this period, and how many periods later that is."""
-        if not len(path):
-            return period, period
-        cycle, refills = self._timeline.cycle[period], self._refills
-        here, first, last = (
-            self._slot(path, port, when)
-            for when in (period, self._timeline.first[cycle], self._timeline.last[cycle])
-        )
-        begin, middle, end = (np.searchsorted(refills, slot) for slot in (first, here, last + 1))
-        has_earlier, has_later = middle > begin, end > middle
-        store = np.cumsum(self.is_store)[port] - 1
-        closing = self._closing[path, store * len(self._timeline.first) + cycle]
-        length, back, ahead = last - first + 1, refills[middle - 1] - here, refills[middle] - here
-        moved = np.select(
-            [
-                has_later & ~has_earlier & (closing > 0),
-                has_earlier & ~has_later & (closing < 0),
-                has_earlier & (~has_later | (-back <= ahead)),
-                has_later,
-            ],
-            [refills[end - 1] - here - length, refills[begin] - here + length, back, ahead],
-        )
-        return self._timeline.first[cycle] + (here - first + moved) % length, moved
+        first, stop = np.searchsorted(self._nodes, node), np.searchsorted(self._nodes, node + 1)
+        turn = self._visits[first] % np.maximum(stop - first, 1)
+        self._visits[first[stop > first]] += 1
+        return np.where(stop > first, self._suppliers[first + turn], NONE)
 
 
 def _next_bus(model: Model, port: Port, asked: str) -> str:

@@ -7,14 +7,14 @@ import numpy as np
 
 from trigen_cli.arrays import Floats, Indices, Mask
 from trigen_cli.errors import SolverError
-from trigen_cli.marginal.cone import ZERO, equations, solve_one_way
+from trigen_cli.marginal.cone import ZERO, cone_session, equations, solve_one_way
 from trigen_cli.marginal.degenerate import exact_session
 from trigen_cli.marginal.split import Split
 from trigen_cli.optimize.operation import Operation
-from trigen_cli.solvers.highs import HighsSession
 from trigen_cli.solvers.program import BlockKey, Builder
 
 SAME_PRICE = 1e-7  # of a typical price
+MONTHLY = ("peak", "demand charge", "energy tier", "minimum charge", "net metering")  # roles
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def reach(operation: Operation, split: Split, row: int, change: Floats, sign: fl
     )
     builder = Builder(changes)
     builder.add(row, builder.columns(("demand", "change"), 1, cost=-1), -sign)
-    solution = solve_one_way(HighsSession(builder.program()), cone.idle_pairs)
+    solution = solve_one_way(cone_session(builder.program()), cone.idle_pairs)
     if not solution.is_found:  # no change at all is always feasible
         return Reach(math.inf)
     moved, periods = solution.values[:count], len(operation.plant.timeline)
@@ -85,7 +85,7 @@ def _stops(blocks: dict[BlockKey, Indices], moved: Floats, duals: Floats, count:
         Stop(
             owner,
             role,
-            None if role == "peak" or len(block) % count else place % count,
+            None if role.startswith(MONTHLY) or len(block) % count else place % count,
             bool(moved[block[place]] > 0),
         )
         for (owner, role), block in blocks.items()

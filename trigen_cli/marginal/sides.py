@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from trigen_cli.arrays import Floats, Indices
-from trigen_cli.marginal.cone import ZERO
+from trigen_cli.marginal.cone import ZERO, cone_session
 from trigen_cli.marginal.degenerate import TIE_BREAK, Answers, Found, as_row, open_program
 from trigen_cli.marginal.pieces import Pieces, widened
 from trigen_cli.marginal.split import Split
-from trigen_cli.solvers.highs import HighsSession
 from trigen_cli.solvers.program import Builder, Program
 
 NEAREST_ROWS = 300
@@ -87,12 +86,12 @@ def _cheapest(program: Program, pairs: Indices) -> Floats | None:
         rows = builder.rows(("pairs", "limit"), len(pairs), upper=limit)
         builder.add(rows, pairs[:, side])
         builder.add(rows, first_runs, coefficient)
-    session = HighsSession(builder.program())
+    session = cone_session(builder.program())
     session.highs.setOptionValue("mip_feasibility_tolerance", ZERO)
     chosen = session.solve()
     if not chosen.is_found:
         return None
     upper = program.upper.copy()
     upper[np.where(chosen.values[first_runs] > 0.5, pairs[:, 1], pairs[:, 0])] = 0
-    exact = HighsSession(replace(program, upper=upper)).solve()
+    exact = cone_session(replace(program, upper=upper)).solve()
     return exact.values if exact.is_found else None

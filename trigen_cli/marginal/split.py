@@ -14,9 +14,8 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from trigen_cli.arrays import Floats, Indices, Mask
 from trigen_cli.errors import SolverError
-from trigen_cli.marginal.cone import Cone, basic_columns, equations, with_slacks
+from trigen_cli.marginal.cone import Cone, basic_columns, cone_session, equations, with_slacks
 from trigen_cli.marginal.inverse import times_inverse
-from trigen_cli.solvers.highs import HighsSession
 
 GAIN = 1e-5  # of a typical price: less than this is the first solver's tolerance, not a better operation
 
@@ -87,7 +86,7 @@ def _optimal_basis(cone: Cone, cost: Floats) -> tuple[Floats, Indices] | None:
     # A target that the free columns meet only by all moving draws them into the basis.
     target = cone.matrix @ (cone.is_free * np.random.default_rng(0).uniform(1, 2, len(cost)))
     lower, upper = cone.bounds()
-    session = HighsSession(
+    session = cone_session(
         equations(cone.matrix[:, moving], cost[moving], lower[moving], upper[moving], target)
     )
     solution = session.solve()
@@ -99,7 +98,7 @@ def _optimal_basis(cone: Cone, cost: Floats) -> tuple[Floats, Indices] | None:
 
 def _stop_gains(cone: Cone) -> tuple[Indices, Floats]:
     """Idle columns to hold at zero, such as a sale priced above the purchase, and duals without them."""
-    session = HighsSession(equations(cone.matrix, cone.cost, *cone.bounds(reach=1.0)))
+    session = cone_session(equations(cone.matrix, cone.cost, *cone.bounds(reach=1.0)))
     held = np.zeros(0, dtype=np.int64)
     while True:
         solution = session.solve()

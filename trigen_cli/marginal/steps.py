@@ -8,11 +8,13 @@ from typing import Literal
 import numpy as np
 
 from trigen_cli.arrays import Floats, Indices
+from trigen_cli.marginal.ports import Trade, trades
+from trigen_cli.marginal.tiers import UNDONE
 from trigen_cli.optimize.model import Linear, Model
 
 NEGLIGIBLE_KWH = 1e-9
 
-Kind = Literal["converter", "link", "store", "level", "buy", "sell", "dump", "unmet", "charge"]
+Kind = Literal["converter", "link", "store", "level", "charge"] | Trade
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,9 @@ class Step:
 
     kind: Kind
     element: str  # a device, `<store>.level`, `buy.<bus>` and the like, or `<charge>.<bus>`
-    owner: str  # the converter, store, bus or demand
+    owner: str  # the converter, store or bus
     period: int  # counted from 0; for a charge, the period of the demand
-    change_kwh: (
-        float  # of rated output, what a link sends, a store gives or holds, a bus buys...; 0 for a charge
-    )
+    change_kwh: float  # made, sent, given, held, bought, sold or dumped; 0 for a charge
     cost: float
     flows: dict[str, float] = field(default_factory=dict)  # kWh more into each bus
     change_kw: float | None = None  # of the billed peak, for a demand charge
@@ -42,7 +42,7 @@ def path_steps(model: Model, change: Floats, bus: str, period: int) -> list[Step
 class _Reader:
     def __init__(self, model: Model, change: Floats) -> None:
         self._plant, self._layout, self._program = model.plant, model.layout, model.program
-        self._change = change
+        self._model, self._change = model, change
         self._unclaimed = model.program.cost * change  # each step takes its money from here
 
     def _kwh(self, flow: Linear) -> Floats:
@@ -77,18 +77,9 @@ class _Reader:
             yield from self._steps("store", name, name, output, {store.bus: output})
 
     def markets(self) -> Iterator[Step]:
-        layout = self._layout
-        sides: list[tuple[Kind, dict[str, Indices], float]] = [
-            ("buy", layout.buy, 1),
-            ("sell", layout.sell, -1),
-            ("dump", layout.dump, -1),
-            ("unmet", layout.unmet, 1),
-        ]
-        for kind, blocks, sign in sides:
-            for name, columns in blocks.items():
-                bus = self._plant.demands[name].bus if kind == "unmet" else name
-                flow = Linear.of(columns)
-                yield from self._steps(kind, f"{kind}.{name}", name, flow, {bus: flow * sign})
+        for side, bus, columns, sign in trades(self._model):
+            flow = Linear.of(columns)
+            yield from self._steps(side, f"{side}.{bus}", bus, flow, {bus: flow * sign})
 
     def levels(self) -> Iterator[Step]:
         for name, columns in self._layout.level.items():
@@ -101,10 +92,10 @@ class _Reader:
         for (owner, role), columns in self._program.columns.items():
             cost = float(self._unclaimed[columns].sum())
             if abs(cost) > 1e-12:
-                billed = float(self._change[columns].sum()) if role == "demand charge" else None
-                yield Step(
-                    "charge", f"{role.replace(' ', '_')}.{owner}", owner, period, 0.0, cost, {}, billed
-                )
+                charge = role.removesuffix(UNDONE).replace(" ", "_")
+                amount = float(self._change[columns].sum()) * (-1 if role.endswith(UNDONE) else 1)
+                billed = amount if charge == "demand_charge" else None
+                yield Step("charge", f"{charge}.{owner}", owner, period, 0.0, cost, {}, billed)
 
 
 def _moved(kwh: Floats) -> Indices:

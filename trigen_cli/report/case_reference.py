@@ -94,9 +94,10 @@ def _section(heading: str, part: Schema, inherited: dict[str, list[str]]) -> str
         prose += f" It also takes the {' and the '.join(map(_link, inherited))}."
     lines = [f"## {heading}", "", *([prose.strip(), ""] if prose else [])]
     lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
-    for key, entry in part["properties"].items():
+    required = part.get("required", [])
+    for key, entry in sorted(part["properties"].items(), key=lambda item: (item[0] != "type", item[0] not in required)):
         if not any(key in keys for keys in inherited.values()):
-            default = "required" if key in part.get("required", []) else _default(entry.get("default"))
+            default = "required" if key in required else _default(entry.get("default"))
             cells = [f"`{key}`", _takes(entry), default, entry.get("description", "")]
             lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines) + "\n"

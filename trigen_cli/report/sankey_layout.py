@@ -24,6 +24,7 @@ class Slot:
     value: float
     top: float = 0.0
     loops: float = 0.0  # the values of the short loops that return just under it
+    returns_to: "Slot | None" = None  # by such a loop
     before: list[tuple["Slot", float]] = field(default_factory=list)
     after: list[tuple["Slot", float]] = field(default_factory=list)
 
@@ -65,6 +66,7 @@ def lay_out(edges: Sequence[Edge], ribbon_height: float) -> Layout:
                 left.after.append((right, value))
                 right.before.append((left, value))
         elif _span(chains[-1]) <= 1:
+            nodes[source].returns_to = nodes[target]
             nodes[source].loops += value
             nodes[target].loops += value
     columns: list[list[Slot]] = [[] for _ in range(max(column_of.values()) + 1)]
@@ -136,6 +138,8 @@ def _arrange(columns: list[list[Slot]], scale: float, height: float) -> None:
         return slot.top + slot.value * scale / 2
 
     def wish(slot: Slot, neighbours: list[tuple[Slot, float]]) -> float:
+        if slot.returns_to:  # level with its foot, where the loop has room
+            return slot.returns_to.top + slot.returns_to.value * scale
         weight = sum(value for _, value in neighbours)
         return sum(middle(other) * value for other, value in neighbours) / weight if weight else middle(slot)
 

@@ -7,7 +7,7 @@ from trigen_cli.case.loader import Case
 from trigen_cli.case.problems import Problems
 from trigen_cli.errors import InputError
 from trigen_cli.exergy.analysis import analyse
-from trigen_cli.exergy.factors import settle_factors
+from trigen_cli.exergy.factors import settle_factors, warn_of_crossings
 from trigen_cli.exergy.from_case import given_sheet
 from trigen_cli.exergy.from_plant import derived_sheet
 from trigen_cli.exergy.sheet import FlowSheet
@@ -50,6 +50,7 @@ def sheet_of(study: Study) -> FlowSheet:
         raise InputError(f"{case.path} has neither a plant nor a flow sheet. Add devices, or exergy.")
     problems = Problems(case.document)
     factors = settle_factors(study.plant, problems)
+    warn_of_crossings(case.spec.carriers, problems)
     return derived_sheet(study.operation, factors, problems)
 
 

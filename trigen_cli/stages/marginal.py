@@ -10,6 +10,7 @@ from trigen_cli.errors import InputError
 from trigen_cli.marginal.capacity import capacity_values
 from trigen_cli.marginal.costs import marginal_costs
 from trigen_cli.marginal.explain import explain as explain_cost
+from trigen_cli.marginal.rules import rule_values
 from trigen_cli.plant.parts import Plant
 from trigen_cli.report.content import Section
 from trigen_cli.report.marginal.section import marginal_section, with_explanation
@@ -27,8 +28,8 @@ def run(study: Study, explain: str | None = None, period: int | None = None) -> 
     operation = study.operation
     study.progress("Finding marginal costs", 0, None)
     costs = marginal_costs(operation)
-    values = capacity_values(operation, costs.paths.split)
-    section = marginal_section(costs, values, cache(partial(_average_costs, study)), study.currency)
+    average = cache(partial(_average_costs, study))
+    section = marginal_section(costs, capacity_values(costs), rule_values(costs), average, study.currency)
     if asked is None:
         return section
     study.progress("Following the path", 0, None)

@@ -125,6 +125,8 @@ class Cluster:
 
 
 def _connect(address: str) -> Any:
+    if not address.strip():  # as from a shell variable that is not set
+        raise InputError("--scheduler is empty. Give the address that `dask scheduler` prints.")
     try:
         from distributed import Client
     except ImportError:

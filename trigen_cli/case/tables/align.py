@@ -48,6 +48,7 @@ def _following(column: Column, clock: Intervals) -> Column:
     moved = replace(
         own, starts=(walls - shifts)[:-1], lengths=lengths, shifts=shifts[:-1], is_absolute=clock.is_absolute
     )
+    moved.last_change = int(shifts[-1] - shifts[-2])
     values = column.values * own.lengths / lengths if column.is_summed else column.values
     return replace(column, values=values, intervals=moved)
 
@@ -104,7 +105,9 @@ def on_horizon(column: Column, horizon: Horizon, may_fill: bool) -> tuple[Floats
 def span(own: Intervals) -> str:
     if own.calendar == "none":
         return f"{shown_length(_duration(own))} from {shown_time(_first(own))[11:]}"
-    end = own.starts[-1] + own.shifts[-1] + own.lengths[-1]
+    if is_typical_year(own):
+        return f"a typical year{' in UTC' * own.is_utc}"
+    end = own.starts[-1] + own.shifts[-1] + own.lengths[-1] + own.last_change
     return f"{shown_time(_first(own), own.calendar)} to {shown_time(end, own.calendar)}{' UTC' * own.is_utc}"
 
 

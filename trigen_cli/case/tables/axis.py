@@ -32,6 +32,7 @@ class Intervals:
     has_offsets: bool = False  # from UTC, in the stamps or their header
     is_utc: bool = False  # the wall clock is UTC, for want of the plant's zone
     summer_shift: int = 0  # of the first row, from standard time
+    last_change: int = 0  # of the clock, inside the last interval
     are_separate_days: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

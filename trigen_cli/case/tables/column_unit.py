@@ -1,5 +1,6 @@
 """The unit of a column: from the case, its header, a row or a column of units, or its cells."""
 
+import re
 from typing import NamedTuple
 
 from trigen_cli.case.tables.grid import cell_at
@@ -42,10 +43,15 @@ def column_unit(table: Table, request: ColumnRequest, in_cells: str | None) -> C
                 f"{place}: its unit is {quoted(text)} in {source}, but {quoted(other)} in {other_source}. "
                 "Set unit to the right one."
             )
-    note = f"in {text}{' for each interval' if is_summed else ''} (from {source})"
+    note = f"in {_as_printed(text)}{' for each interval' if is_summed else ''} (from {source})"
     if model and (is_summed or unit != Unit(quantity)):
         note += f", converted to {model}"
     return ColumnUnit(text, unit, is_summed, note)
+
+
+def _as_printed(unit: str) -> str:
+    """A header such as heat_kwh has its unit in lower case."""
+    return re.sub(r"\b([kmg])w(h?)\b", lambda m: f"{m[1].upper().replace('K', 'k')}W{m[2]}", unit)
 
 
 def _stated(table: Table, request: ColumnRequest, in_cells: str | None, place: str) -> dict[str, str]:

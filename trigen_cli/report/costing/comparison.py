@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from trigen_cli.costing.results import Formation, ratio
+from trigen_cli.costing.rules import RULES
 from trigen_cli.report.content import Column, Figure, Table
 from trigen_cli.report.costing.demand_tables import has_co2
 from trigen_cli.report.costing.panels import MOST_PANELS, pages, panel_grid, panels_size
@@ -79,11 +80,11 @@ def _by_period(formations: Mapping[str, Formation], money: str) -> list[Column]:
 
 
 def _draw(formations: Mapping[str, Formation], names: list[str], money: str, canvas: "Canvas") -> None:
-    colours, places, entries = palette(formations), np.arange(len(formations)), {}
+    colours, places, entries = palette(RULES), np.arange(len(formations)), {}
     for axes, name in zip(panel_grid(canvas, len(names)), names, strict=True):
         demands = [formation.demands[name] for formation in formations.values()]
         costs = [demand.mean_unit_cost or 0.0 for demand in demands]
-        bars = axes.barh(places, costs, color=list(colours.values()), height=0.7)
+        bars = axes.barh(places, costs, color=[colours[rule] for rule in formations], height=0.7)
         backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
         axes.bar_label(bars, [compact(cost) for cost in costs], padding=3, size=8.5, bbox=backing)
         if (reference := demands[0].mean_reference_price) is not None:

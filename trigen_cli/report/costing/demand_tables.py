@@ -17,6 +17,7 @@ def has_co2(formation: Formation) -> bool:
 
 def demand_tables(formation: Formation, money: str) -> list[Table]:
     rule = f"{formation.rule.capitalize()} rule."
+    pooled = " Pooled is the part of the cost that reaches no demand." if formation.pool else ""
     tables = [
         Table(
             "demand_costs",
@@ -35,14 +36,14 @@ def demand_tables(formation: Formation, money: str) -> list[Table]:
             "cost_by_origin",
             "Cost by origin",
             partial(_by_origin, formation, money),
-            f"{rule} Where each demand's cost entered the plant. Sales lower it.",
+            f"{rule} Where each demand's cost entered the plant. Sales lower it.{pooled}",
         ),
         Table(
             "unit_cost_parts",
             "Unit costs in parts",
             partial(_parts, formation, money),
             f"{rule} Each period's unit cost by origin, beside its reference price, its cost per kWh of "
-            "exergy and its CO2.",
+            f"exergy and its CO2.{pooled}",
         ),
         Table(
             "cost_references",
@@ -134,7 +135,7 @@ def _by_origin(formation: Formation, money: str) -> list[Column]:
     ]
     if formation.pool:
         pooled = _with_total([float(demand.pooled.sum()) for demand in demands])
-        columns.append(Column("pooled", pooled, "money", "Of the cost, from the pool", money))
+        columns.append(Column("pooled", pooled, "money", "Of which pooled", money))
     return columns
 
 
@@ -145,7 +146,7 @@ def _parts(formation: Formation, money: str) -> list[Column]:
         if "capital" in formation.origins:
             parts.append(("operation", "All but capital", demand.operating))
         if formation.pool:
-            parts.append(("pooled", "From the pool", demand.pooled))
+            parts.append(("pooled", "Of which pooled", demand.pooled))
         columns += [
             Column(f"{name}.{key}", per(amount, demand.energy), "price", f"{name}: {title}", each)
             for key, title, amount in [("total", "Total", demand.cost), *parts]

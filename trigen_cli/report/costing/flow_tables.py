@@ -28,7 +28,7 @@ def flow_tables(formation: Formation, money: str) -> list[Table]:
             "Cost by flow",
             _flow_totals,
             "A supply is given without its surplus, whose revenue or cost of disposal it carries. "
-            "A disposal has the cost of being rid of it. The pool is not included.",
+            "A disposal has the cost of being rid of it. Cost that reaches no demand is left out.",
         ),
         (
             "flow_unit_costs",
@@ -40,7 +40,8 @@ def flow_tables(formation: Formation, money: str) -> list[Table]:
             "virtual_flows",
             "Virtual flows",
             _virtual_totals,
-            "Which source feeds which use. For a converter, also what it makes from that part of its input.",
+            "Which source feeds which use. For a converter with one product, also what it makes from that "
+            "part of its input, and what that part costs for each kWh made.",
         ),
         (
             "virtual_flows_by_period",
@@ -54,7 +55,7 @@ def flow_tables(formation: Formation, money: str) -> list[Table]:
         for name, title, columns, note in described
     ]
     if formation.joint:
-        note = "1 - net cost / reference value of the products that are used."
+        note = "Discount = 1 - net cost / reference value of the products used. Net cost is after sales."
         tables += [
             Table("joint_discounts", "Joint converters", partial(_joint, formation, money), note, True),
             Table("discounts", "Discounts by period", partial(_discounts, formation), note),

@@ -88,7 +88,7 @@ def _draw(formation: Formation, money: str, canvas: "Canvas") -> None:
     plant, flows = formation.operation.plant, money_flows(formation)
     devices, carriers = device_colours(plant), _carrier_colours(formation)
     nodes: dict[Hashable, Node] = {origin: Node(title, BUY) for origin, title in ORIGIN_TITLES.items()}
-    nodes |= {POOL: Node("Pool", DUMP), "sales": Node("Paid by sales", SELL)}
+    nodes |= {POOL: Node("Reaches no demand", DUMP), "sales": Node("Paid by sales", SELL)}
     for party in {end for flow in flows for end in (flow.source, flow.target) if isinstance(end, Party)}:
         if party.kind == "demand":
             colour = carriers[plant.demands[party.name].bus]

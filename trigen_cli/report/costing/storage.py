@@ -16,6 +16,7 @@ from trigen_cli.report.periods import period_columns
 
 def trace_section(formation: Formation, money: str, warnings: list[str]) -> Section:
     totals = {name: _totals(store) for name, store in formation.stores.items()}
+    has_days = formation.operation.plant.timeline.has_days
     tables = [
         Table(
             "storage_totals",
@@ -29,7 +30,9 @@ def trace_section(formation: Formation, money: str, warnings: list[str]) -> Sect
             "Paths through stores",
             partial(_path_columns, formation, money),
             "Oldest first. No charge period: the initial content. No discharge period: never delivered. "
-            "A discharge period before the charge period lies in a later round of the cycle.",
+            "A discharge period before the charge period lies in a later round of the cycle."
+            + " Energy and money are for all the days that a typical day stands for."
+            * has_days,
         ),
         Table(
             "storage_contents",

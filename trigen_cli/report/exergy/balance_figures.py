@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from trigen_cli.arrays import Floats
 from trigen_cli.exergy import network
 from trigen_cli.exergy.analysis import Analysis
-from trigen_cli.exergy.balance import draw_balance
+from trigen_cli.exergy.balance import Balance, draw_balance
 from trigen_cli.exergy.spans import Spans, spans_of
 from trigen_cli.report.content import Figure
 from trigen_cli.report.exergy.labels import Colours, label
-from trigen_cli.report.exergy.stacks import Layer, largest, stack_beside_names, stack_over_time
+from trigen_cli.report.exergy.stacks import (
+    MOST_PANELS,
+    Layer,
+    largest,
+    panels,
+    stack_beside_names,
+    stack_over_time,
+)
 from trigen_cli.report.exergy.totals import process_totals
 from trigen_cli.report.sankey import Flow, Node, draw_sankey
 from trigen_cli.report.style import ACCENT, BUY, DUMP, LOSS, legend
@@ -20,6 +28,8 @@ from trigen_cli.report.text import number_text, shortened
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
+
+STORED = "#56B4E9"
 
 
 def balance_figures(analysis: Analysis, colours: Colours) -> list[Figure]:
@@ -38,9 +48,14 @@ def balance_figures(analysis: Analysis, colours: Colours) -> list[Figure]:
         spans = months if months.count > 2 else spans_of(timeline, "period")
         spans = analysis.spans if analysis.spans.by == "month" and months.count > 1 else spans
         title = f"Fuel, product and irreversibility of the plant, by {spans.by}"
-        figures.append(
-            Figure("exergy_balance", title, partial(_over_time, analysis, colours, spans), (10, 8.5))
-        )
+        figures += [
+            Figure("exergy_balance", title, partial(_over_time, analysis, colours, spans), (10, 8.5)),
+            Figure(
+                "exergy_processes_spans",
+                f"Each process's fuel, as product and irreversibility, by {spans.by}",
+                partial(_processes_over_time, analysis, spans),
+            ),
+        ]
     return figures
 
 
@@ -74,15 +89,43 @@ def _processes(analysis: Analysis, canvas: "Canvas") -> None:
     ]
     notes = [number_text(row.efficiency, "share") or "idle" for row in totals.values()]
     stack_beside_names(axes, [shortened(name) for name in totals], layers, notes)
-    axes.set_xlabel(f"Exergy, {analysis.sheet.amount_unit}. Each bar ends in the efficiency.")
+    axes.set_xlabel(f"Exergy, {analysis.sheet.amount_unit}. The percentage is the efficiency.")
     legend(canvas, {layer.label: layer.colour for layer in layers})
+
+
+def _scale(balance: Balance) -> tuple[Floats | float, str]:
+    """Periods may differ in length, so they are drawn as rates. Months are drawn as amounts."""
+    if balance.spans.by == "period":
+        return balance.sheet.timeline.weighted_hours, balance.sheet.unit
+    return 1.0, balance.sheet.amount_unit
+
+
+def _processes_over_time(analysis: Analysis, spans: Spans, canvas: "Canvas") -> None:
+    balance = draw_balance(analysis.sheet, spans)
+    hours, unit = _scale(balance)
+    lost = balance.irreversibility
+    worst = sorted(lost, key=lambda name: -lost[name].sum())[:MOST_PANELS]
+    shown = [name for name in lost if name in worst]
+    for axes, name in zip(panels(canvas, len(shown)), shown, strict=True):
+        layers = [
+            Layer("Product", ACCENT, balance.released(name) / hours),
+            Layer("Irreversibility", LOSS, lost[name] / hours),
+        ]
+        if stock := balance.stocks.get(name):
+            layers.insert(
+                1, Layer("Added to the store", STORED, np.maximum(stock.carried - stock.inherited, 0) / hours)
+            )
+        stack_over_time(axes, balance, layers)
+        axes.set(title=shortened(name), ylabel=unit)
+    stored = {"Added to the store": STORED} if balance.stocks.keys() & shown else {}
+    legend(canvas, {"Irreversibility": LOSS, **stored, "Product": ACCENT})
 
 
 def _over_time(analysis: Analysis, colours: Colours, spans: Spans, canvas: "Canvas") -> None:
     from matplotlib.patches import Patch
 
     sheet, balance = analysis.sheet, draw_balance(analysis.sheet, spans)
-    hours = spans.total(sheet.timeline.weighted_hours) if spans.by == "period" else 1.0
+    hours, unit = _scale(balance)
 
     def flows(names: list[str]) -> list[Layer]:
         return [Layer(label(sheet, ("flow", n)), colours["flow", n], balance.flows[n] / hours) for n in names]
@@ -98,15 +141,15 @@ def _over_time(analysis: Analysis, colours: Colours, spans: Spans, canvas: "Canv
         ]
 
     destroyed = [Layer(n, colours["product", n], lost / hours) for n, lost in balance.irreversibility.items()]
-    panels = {
+    stacks = {
         "Fuel": flows(sheet.flows_of("resource")) + stores("out of", -1),
         "Product": flows(sheet.flows_of("output")) + stores("into", 1),
         "Irreversibility and waste": destroyed + flows(sheet.flows_of("waste")),
     }
-    for axes, (title, every_layer) in zip(canvas.subplots(3), panels.items(), strict=True):
+    for axes, (title, every_layer) in zip(canvas.subplots(3), stacks.items(), strict=True):
         layers = largest(every_layer)
         stack_over_time(axes, balance, layers)
-        axes.set(title=title, ylabel=sheet.unit if spans.by == "period" else sheet.amount_unit)
+        axes.set(title=title, ylabel=unit)
         if layers:
             handles = [Patch(facecolor=layer.colour) for layer in reversed(layers)]
             names = [shortened(layer.label) for layer in reversed(layers)]

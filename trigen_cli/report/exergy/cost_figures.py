@@ -11,7 +11,14 @@ from trigen_cli.exergy.analysis import Analysis
 from trigen_cli.exergy.formation import Split
 from trigen_cli.report.content import Figure
 from trigen_cli.report.exergy.labels import Colours, label
-from trigen_cli.report.exergy.stacks import Layer, largest, stack_beside_names, stack_over_time
+from trigen_cli.report.exergy.stacks import (
+    MOST_PANELS,
+    Layer,
+    largest,
+    panels,
+    stack_beside_names,
+    stack_over_time,
+)
 from trigen_cli.report.style import LOSS, MUTED, legend
 from trigen_cli.report.text import compact, shortened
 
@@ -19,7 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-MOST_PANELS = 12
 OUTLIER = 4  # times the median: a nearly empty store can cost any amount per unit
 
 
@@ -42,7 +48,10 @@ def cost_figures(analysis: Analysis, colours: Colours) -> list[Figure]:
     if analysis.spans.count == 1 or not analysis.splits_each_span:
         return figures
     if analysis.inherits:
-        views["inherited"] = ("with earlier losses as opening content", lambda: analysis.with_inherited)
+        views["inherited"] = (
+            "with the cost that stores inherit shown apart",
+            lambda: analysis.with_inherited,
+        )
     return figures + [
         Figure(
             f"exergy_{name}_spans",
@@ -75,7 +84,9 @@ def _mean(analysis: Analysis, colours: Colours, get_split: Callable[[], Split], 
     layers = _layers(analysis, colours, split, split.mean[shown], unit_costs[shown] >= 0)
     names = [_item_name(split, position) for position in shown.tolist()]
     stack_beside_names(axes, names, layers, [compact(cost) for cost in unit_costs[shown]])
-    axes.set_xlabel("k* of each process's product and of each output")
+    axes.set_xlabel(
+        "k*: resource exergy spent for each unit of exergy in a process's product, or in an output"
+    )
     legend(canvas, {layer.label: layer.colour for layer in layers})
 
 
@@ -91,13 +102,9 @@ def _over_time(
     rank = {p: (split.items[p][0] != "flow", -costs.exergy.through[split.items[p]].sum()) for p in working}
     shown = sorted(sorted(working, key=rank.__getitem__)[:MOST_PANELS])
     layers = _layers(analysis, colours, split, split.by_span, has_cost)
-    columns = 1 if len(shown) <= 3 else 2
-    rows = max(-(-len(shown) // columns), 1)
-    canvas.set_size_inches(8 + 2.5 * columns, 1.6 + 1.75 * rows)
-    for panel, position in enumerate(shown, start=1):
-        axes = canvas.add_subplot(rows, columns, panel)
+    for axes, position in zip(panels(canvas, len(shown)), shown, strict=True):
         own = [Layer(layer.label, layer.colour, layer.values[:, position]) for layer in layers]
-        stack_over_time(axes, analysis.balance, [layer for layer in own if layer.values.any()], columns > 1)
+        stack_over_time(axes, analysis.balance, [layer for layer in own if layer.values.any()])
         axes.set(title=_item_name(split, position), ylabel="k*")
         _cut_outliers(axes, unit_costs[has_cost[:, position], position])
     legend(canvas, {layer.label: layer.colour for layer in reversed(layers)})

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from trigen_cli.exergy.analysis import Analysis
-from trigen_cli.exergy.costs import Account
+from trigen_cli.exergy.costs import Account, Costs
 from trigen_cli.report.content import Fact, Section
 from trigen_cli.report.exergy.balance_figures import balance_figures
 from trigen_cli.report.exergy.cost_figures import cost_figures
@@ -17,11 +17,14 @@ from trigen_cli.report.text import compact
 from trigen_cli.wording import listed
 
 MOST_NAMED = 4
+MUCH = 0.01  # of all that is spent
 
 
 def exergy_section(analysis: Analysis, currency: str, devices: Sequence[str] = ()) -> Section:
     colours, by = node_colours(analysis.sheet, devices), analysis.spans.by
     warnings = list(analysis.warnings)
+    if _leaves_much_out(analysis.costs):
+        warnings.append(_left_out(analysis, currency))
     if not analysis.splits_each_span:
         warnings.append(
             f"The splits of k* are too large to list for each {by}, and are given over the horizon only. "
@@ -76,6 +79,23 @@ def _facts(analysis: Analysis) -> list[Fact]:
     return [*facts, Fact("Exergy efficiency", totals["efficiency"], "share")]
 
 
+def _leaves_much_out(costs: Costs) -> bool:
+    accounts = (costs.exergy, costs.money)
+    return any(abs(sum(item.unassigned.values())) > MUCH * abs(item.spent) for item in accounts)
+
+
+def _left_out(analysis: Analysis, currency: str) -> str:
+    spent = unassigned(analysis.costs)
+    exergy, money = (sum(part) for part in zip(*spent.values(), strict=True))
+    amounts = [f"{compact(exergy)} {analysis.sheet.amount_unit} of exergy cost"] if exergy else []
+    amounts += [f"{compact(money)} {currency}"] if money else []
+    when = "" if analysis.spans.by == "year" else f" in the same {analysis.spans.by}"
+    return (
+        f"The unit costs leave out {listed(amounts)}, spent where nothing was delivered{when}: "
+        f"{listed(list(spent), most=MOST_NAMED)}."
+    )
+
+
 def _remarks(analysis: Analysis, currency: str) -> list[str]:
     sheet, costs, remarks = analysis.sheet, analysis.costs, []
     lost = {name: totals.irreversibility for name, totals in process_totals(costs).items()}
@@ -83,15 +103,8 @@ def _remarks(analysis: Analysis, currency: str) -> list[str]:
     if len(lost) > 1 and destroyed > 0:
         worst = max(lost, key=lost.__getitem__)
         remarks.append(f"{worst} destroys the most exergy, {lost[worst] / destroyed:.0%} of the total.")
-    if spent := unassigned(costs):
-        exergy, money = (sum(part) for part in zip(*spent.values(), strict=True))
-        amounts = [f"{compact(exergy)} {sheet.amount_unit} of exergy cost"] if exergy else []
-        amounts += [f"{compact(money)} {currency}"] if money else []
-        when = "" if analysis.spans.by == "year" else f" in the same {analysis.spans.by}"
-        remarks.append(
-            f"No unit cost includes {' and '.join(amounts)}, spent where nothing was produced{when}: "
-            f"{listed(list(spent), most=MOST_NAMED)}."
-        )
+    if unassigned(costs) and not _leaves_much_out(costs):
+        remarks.append(_left_out(analysis, currency))
     if analysis.spans.by == "year" and len(sheet.timeline) > 1 and sheet.stores:
         remarks.append(
             "One balance for the whole horizon gives all that a store delivers the same cost. To follow "

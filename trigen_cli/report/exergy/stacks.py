@@ -12,8 +12,11 @@ from trigen_cli.report.time_axis import band, edges, time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
 
 MOST_LAYERS = 12
+MOST_PANELS = 12
+MOST_IN_ONE_COLUMN = 3
 MOST_TICKS = 12
 BAR_WIDTH = 0.8
 
@@ -45,10 +48,19 @@ def bases(layers: list[Layer]) -> list[Floats]:
     return starts
 
 
-def stack_over_time(axes: "Axes", balance: Balance, layers: list[Layer], is_narrow: bool = False) -> None:
+def panels(canvas: "Canvas", count: int) -> list["Axes"]:
+    """One column of axes, or two for more than three. The canvas grows to hold them."""
+    columns = 1 if count <= MOST_IN_ONE_COLUMN else 2
+    rows = max(-(-count // columns), 1)
+    canvas.set_size_inches(8 + 2.5 * columns, 1.6 + 1.75 * rows)
+    return [canvas.add_subplot(rows, columns, panel + 1) for panel in range(count)]
+
+
+def stack_over_time(axes: "Axes", balance: Balance, layers: list[Layer]) -> None:
     """Bars for months, and steps along the time axis for periods."""
     from matplotlib.collections import PolyCollection
 
+    is_narrow = len(axes.figure.axes) > MOST_IN_ONE_COLUMN
     months, timeline = balance.spans.months, balance.sheet.timeline
     for layer, base in zip(layers, bases(layers), strict=True):
         values = np.nan_to_num(layer.values)

@@ -16,16 +16,16 @@ from trigen_cli.report.content import Fact, Figure, Section, Table
 from trigen_cli.report.marginal import tables
 from trigen_cli.report.marginal.figures import marginal_figures
 from trigen_cli.report.marginal.path_figure import draw_path
-from trigen_cli.report.marginal.words import dearer_by, explanation_words
+from trigen_cli.report.marginal.words import dearer_by, explanation_words, rule_words
 
 MOST_ROWS_IN_TERMINAL = 40
 MOST_BUSES_NAMED = 5
 
 
 def marginal_section(
-    costs: MarginalCosts, values: dict[str, float], average: Callable[[], Formation], currency: str
+    costs: MarginalCosts, values: dict[str, float], rules: dict[str, float], average: Callable[[], Formation], currency: str
 ) -> Section:
-    """`values` are those of capacity. `average` is called only if a table or a figure needs it."""
+    """`values` are those of capacity, and `rules` those of easing each rule. `average` is called only if a table or a figure needs it."""
     plant = costs.operation.plant
     figures = {name: tables.demand_figures(costs, demand) for name, demand in plant.demands.items()}
     sheets = [
@@ -66,10 +66,11 @@ def marginal_section(
     summary = {
         "demands": figures,
         "capacity_value": values,
+        "rule_value": rules,
         "degenerate_periods": degenerate,
         "unservable_periods": {bus: len(periods) for bus, periods in unserved.items()},
     }
-    remarks = _remarks(costs, unserved, sum(degenerate.values()))
+    remarks = _remarks(costs, unserved, sum(degenerate.values())) + rule_words(rules, currency)
     drawings = marginal_figures(costs, average, currency)
     return Section("marginal", "Marginal costs", summary, [], remarks, sheets, drawings)
 
@@ -87,8 +88,8 @@ def _remarks(costs: MarginalCosts, unserved: dict[str, np.ndarray], degenerate: 
             f"{degenerate:,} of the figures hold for one more kWh but not for one less, as at zero demand "
             "or at a limit. The table Marginal producers marks them as degenerate."
         )
-    if costs.operation.model.program.integer.any():
-        remarks.append("Units stay on or off, and falling tiers stay in force, as in the optimum.")
+    if costs.operation.model.layout.running:
+        remarks.append("Units stay on or off as in the optimum: no unit is started for the kWh.")
     return remarks
 
 
@@ -121,6 +122,7 @@ def with_explanation(section: Section, explanation: Explanation, plant: Plant, c
         figures = [Figure("marginal_path", title, draw), *figures]
     facts = [Fact("Marginal cost", best.cost, "price", f"{currency}/kWh")] if best else []
     remarks = explanation_words(explanation, plant, currency)
+    remarks += rule_words(section.summary["rule_value"], currency)
     return Section(section.stage, section.title, summary | section.summary, facts, remarks, sheets, figures)
 
 

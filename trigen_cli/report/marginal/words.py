@@ -6,6 +6,7 @@ from trigen_cli.marginal.explain import Explanation, Way
 from trigen_cli.marginal.ports import Port
 from trigen_cli.marginal.ranges import Reach, Stop
 from trigen_cli.marginal.steps import Step
+from trigen_cli.marginal.tiers import FULL, UNDONE
 from trigen_cli.plant.parts import Plant
 from trigen_cli.report.periods import period_name
 from trigen_cli.report.text import compact, decimals, number_text
@@ -20,9 +21,8 @@ ACTIONS = {
     "buy": "buying more {}",
     "sell": "selling less {}",
     "dump": "dumping less {}",
-    "unmet": "the backup supply of {}",
 }
-MARKET_VERBS = {"buy": "bought", "sell": "sold", "dump": "dumped", "unmet": "left to the backup supply"}
+MARKET_VERBS = {"buy": "bought", "sell": "sold", "dump": "dumped"}
 CHARGES = {
     "demand_charge": "The demand charge",
     "energy_tier": "The tiered energy charge",
@@ -40,9 +40,19 @@ STOPS = {
     "dump": ("no {} is dumped",) * 2,
     "least load": ("{} is down to its least load",) * 2,
     "full load": ("{} reaches full load",) * 2,
+    "energy tier": ("the month's purchase of {} reaches the end of a tier",) * 2,
+    "demand charge": ("the billed peak of {} reaches a contract, a ratchet or the end of a tier",) * 2,
+    "minimum charge": ("the bill for {} reaches its minimum",) * 2,
+    "net metering": ("the sales of {} equal its purchases",) * 2,
     "peak": ("a purchase of {} reaches the month's peak",) * 2,
     "co2_cap": ("the CO2 cap is reached",) * 2,
     "equivalent_electrical_efficiency": ("the least equivalent electrical efficiency is reached",) * 2,
+}
+RULES = {
+    "co2_cap": "The CO2 cap binds, so a marginal cost includes the changes that keep it. "
+    "One more kg allowed would save {}.",
+    "equivalent_electrical_efficiency": "The least equivalent electrical efficiency binds, so a marginal "
+    "cost includes the changes that keep it. One percentage point less would save {}, to first order.",
 }
 
 
@@ -120,6 +130,10 @@ def explanation_words(explanation: Explanation, plant: Plant, currency: str) -> 
     return lines + _one_less(explanation, currency) + _alternatives(explanation, best, plant, currency)
 
 
+def rule_words(values: dict[str, float], currency: str) -> list[str]:
+    return [RULES[rule].format(price(value, currency)) for rule, value in values.items() if value > 0]
+
+
 def dearer_by(way: Way, best: Way) -> float | None:
     """As a share of the marginal cost. None where that is not positive."""
     return way.cost / best.cost - 1 if best.cost > 1e-12 else None
@@ -140,13 +154,14 @@ def _store_losses(way: Way) -> list[str]:
 
 def _range(explanation: Explanation, plant: Plant) -> list[str]:
     hours = float(plant.timeline.hours[explanation.period])
+    each_day = " on each such day" if plant.timeline.weight[explanation.period] != 1 else ""
 
     def extent(reach: Reach, word: str) -> str:
         if math.isinf(reach.kw):
             return f"for any amount {word}"
         power = "" if hours == 1 else f" ({compact(reach.kw)} kW)"
         stops = " and ".join(list(dict.fromkeys(map(_stop, reach.stops)))[:MOST_STOPS])
-        return f"up to {compact(reach.kw * hours)} kWh{power} {word}, when {stops or 'no demand is left'}"
+        return f"up to {compact(reach.kw * hours)} kWh{power} {word}{each_day}, when {stops or 'no demand is left'}"
 
     lines = [f"The figure holds {extent(explanation.more, 'more')}."]
     if explanation.less.kw > 0:
@@ -156,6 +171,7 @@ def _range(explanation: Explanation, plant: Plant) -> list[str]:
 
 def _stop(stop: Stop) -> str:
     role = "activity" if stop.role.startswith("activity") else stop.role
+    role = role.removesuffix(FULL).removesuffix(UNDONE)
     text = (
         STOPS[role][stop.is_upper].format(stop.owner)
         if role in STOPS

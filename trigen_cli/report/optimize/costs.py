@@ -181,7 +181,7 @@ def cost_figure(operation: Operation, currency: str) -> list[Figure]:
     if len(items) > MOST_BARS:
         rest = items[MOST_BARS - 1 :]
         items[MOST_BARS - 1 :] = [CostItem("Other", f"{len(rest)} items", sum(item.money for item in rest))]
-    items.sort(key=lambda item: item.money)
+    items.sort(key=lambda item: (item.category != "Other", item.money))
 
     def draw(canvas: "Canvas") -> None:
         devices, others = (

@@ -1,0 +1,79 @@
+"""The shared random plants, made harder: whole tariffs, binding rules, part-load curves and ties."""
+
+import numpy as np
+
+from tests.random_plants import random_case
+from tests.support import operate
+from trigen_cli.errors import InfeasibleError
+
+EVERYTHING = ("sites", "sizing", "switching", "days", "odd prices")
+
+
+def hard_case(seed, features=EVERYTHING):
+    case, random = random_case(seed, features), np.random.default_rng([seed, 1])
+    sites = list(case["sites"].values()) if "sites" in case else [case]
+    if random.random() < 0.4:
+        _round_off(case, sites)
+    if random.random() < 0.6:
+        case["tariffs"] = {"electricity": _tariff(random)}
+        if "days" not in case["time"]:
+            case["time"]["start"] = "2023-01-31"  # two days then fall in two bills
+    for site in sites:
+        engine = site["devices"].get("engine", {})
+        if "min_load" in engine and random.random() < 0.4:
+            poorer = round(0.8 * engine["electric_efficiency"], 3)
+            engine["part_load"] = [{"load": engine.pop("min_load"), "electric_efficiency": poorer}]
+    if "links" in case and random.random() < 0.4:
+        link = {"carrier": "cooling", "from": "south", "to": "north", "two_way": True, "capacity": 50}
+        case["links"]["cold_pipe"] = link | {"length_km": 0.4, "loss_per_km": 0.05}
+    if random.random() < 0.35:
+        _add_rule(case, sites, random)
+    return case
+
+
+def _round_off(case, sites):
+    """Demands that equal capacities and each other, at a flat price, make an optimum degenerate."""
+    case["prices"]["electricity"] = {"buy": 0.15, "co2": 0.4}
+    for site in sites:
+        for carrier, powers in site["demands"].items():
+            site["demands"][carrier] = [50 * round(power / 50) for power in powers]
+        for device in site["devices"].values():
+            if not isinstance(device["capacity"], dict):
+                device["capacity"] = 50 * max(round(device["capacity"] / 50), 1)
+
+
+def _tariff(random):
+    def tiers(limit, *rates):
+        first, second = random.permutation(rates).tolist()
+        return [{"up_to": limit, "rate": first}, {"rate": second}]
+
+    def some(*options):
+        return options[random.integers(len(options))]
+
+    demand = some(
+        {"rate": 2},
+        {"rate": 3, "hours": ["00:00-10:00"]},
+        {"rate": 2, "contracted": 100, "overrun_rate": 5},
+        {"rate": 4, "ratchet": {"share": 0.8}},
+        {"tiers": tiers(some(50, 100, 150), 0.5, 2)},
+    )
+    other = some(
+        {},
+        {"energy": [{"tiers": tiers(some(600, 1200, 30_000), 0.01, 0.06)}]},
+        {"minimum_per_month": some(300, 8000)},
+        {"net_metering": some("month", "year")},
+    )
+    return other | ({"demand": [demand]} if not other or random.random() < 0.6 else {})
+
+
+def _add_rule(case, sites, random):
+    """One that binds, if the plant can keep it."""
+    if random.random() < 0.5 and any("engine" in site["devices"] for site in sites):
+        rules = {"equivalent_electrical_efficiency": {"min": 0.5}}
+    else:
+        rules = {"co2_cap": round(0.98 * operate(case).co2_kg, 1)}
+    try:
+        operate(case | {"rules": rules})
+    except InfeasibleError:
+        return
+    case["rules"] = rules
