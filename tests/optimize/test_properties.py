@@ -1,0 +1,92 @@
+"""What must hold on any plant."""
+
+import random
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from tests.optimize.plants import sizes
+from tests.random_plants import random_case, random_cases
+from tests.support import case_of, operate
+from trigen_cli.optimize.fast_sizing import size_by_cuts
+from trigen_cli.optimize.optimizer import base_basis, optimize
+from trigen_cli.optimize.plain import solve_plainly
+from trigen_cli.plant.build import build_plant
+from trigen_cli.solvers.solution import SolveOptions
+
+HIGHS = SolveOptions("highs")
+
+
+def seeded(examples):
+    return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
+
+
+def shuffled(node, dice):
+    if isinstance(node, dict):
+        return {key: shuffled(node[key], dice) for key in dice.sample(list(node), len(node))}
+    return [shuffled(item, dice) for item in node] if isinstance(node, list) else node
+
+
+@seeded(40)
+@given(random_cases())
+def test_energy_balances_and_nothing_runs_both_ways(case):
+    operation = operate(case)
+    plant, hours = operation.plant, operation.plant.timeline.hours
+    net = {
+        bus: operation.buy.get(bus, 0) - operation.sell.get(bus, 0) - operation.dump.get(bus, 0)
+        for bus in plant.buses
+    }
+    for demand in plant.demands.values():
+        net[demand.bus] = net[demand.bus] - demand.power
+    for run in operation.converters.values():
+        for sign, flows in ((1, run.outputs), (-1, run.inputs)):
+            for bus, power in flows.items():
+                net[bus] = net[bus] + sign * power
+    for name, store in plant.stores.items():
+        run = operation.stores[name]
+        net[store.bus] = net[store.bus] + run.discharge - run.charge
+        added = (run.charge * store.charge_efficiency - run.discharge / store.discharge_efficiency) * hours
+        assert run.level == approx(run.level_before * store.retention + added, abs=1e-4)
+        assert run.level.max() <= plant.devices[name].capacity + 1e-5
+    assert max(np.abs(power).max() for power in net.values()) < 1e-4
+    for pair in operation.model.layout.exclusions:
+        assert not (operation.values[pair.first] * operation.values[pair.second]).any()
+
+
+@seeded(25)
+@given(random_cases())
+def test_both_solvers_reach_one_cost(case):
+    assert operate(case, "cbc").total_cost == approx(operate(case, "highs").total_cost, rel=3e-6)
+
+
+@seeded(15)
+@given(random_cases(), st.integers(0, 99))
+def test_the_order_of_keys_changes_no_number(case, seed):
+    first, second = operate(case), operate(shuffled(case, random.Random(seed)))
+    assert (first.total_cost, sizes(first)) == (second.total_cost, sizes(second))
+    assert np.array_equal(first.values, second.values)
+
+
+def test_cutting_planes_reach_the_plain_models_cost_or_stand_back():
+    plants = (
+        build_plant(case_of(random_case(seed, ("sites", "sizing", "tariffs", "days")))) for seed in range(70)
+    )
+    sizable = [plant for plant in plants if plant.undecided]
+    solved = [(plant, fast) for plant in sizable if (fast := size_by_cuts(plant, HIGHS))]
+    assert len(solved) > 0.6 * len(sizable) > 10
+    for plant, fast in solved:
+        assert fast.status == "optimal"
+        assert fast.total_cost == approx(solve_plainly(plant, HIGHS).total_cost, rel=3e-6)
+
+
+@seeded(15)
+@given(random_cases(("sites", "tariffs", "days")), st.floats(0.01, 0.2))
+def test_a_start_from_another_plants_basis_reaches_the_same_cost(case, gas):
+    start = base_basis(build_plant(case_of(case)), HIGHS)
+    plant = build_plant(case_of(case, {"prices.gas.buy": gas}))
+    assert start is not None
+    assert optimize(plant, HIGHS, start=start).total_cost == approx(
+        optimize(plant, HIGHS).total_cost, rel=3e-6
+    )
