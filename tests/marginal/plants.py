@@ -1,15 +1,37 @@
-"""The shared random plants, made harder: whole tariffs, binding rules, part-load curves and ties."""
+"""Parts of small plants, and the shared random plants made harder."""
 
 import numpy as np
 
 from tests.random_plants import random_case
-from tests.support import operate
+from tests.support import case_of, operate
 from trigen_cli.errors import InfeasibleError
+from trigen_cli.marginal.costs import marginal_costs
+from trigen_cli.marginal.explain import explain
+from trigen_cli.report.marginal.words import explanation_words
+from trigen_cli.stages import marginal
+from trigen_cli.stages.study import Study
 
 EVERYTHING = ("sites", "sizing", "switching", "days", "odd prices")
+BOILER = {"type": "boiler", "efficiency": 0.8, "capacity": 100}
+HEAT_PUMP = {"type": "heat_pump", "cop": 3, "capacity": 50}
+ENGINE = {"type": "chp", "electric_efficiency": 0.4, "thermal_efficiency": 0.4, "capacity": 100}
+TANK = {"type": "storage", "carrier": "heat", "capacity": 200, "loss_per_hour": 0.1}
+
+
+def costs_of(case, solver="highs"):
+    return marginal_costs(operate(case, solver))
+
+
+def section_of(case):
+    return marginal.run(Study(case_of(case)))
+
+
+def told(costs, bus, period):
+    return " ".join(explanation_words(explain(costs, bus, period), costs.operation.plant, "EUR"))
 
 
 def hard_case(seed, features=EVERYTHING):
+    """With whole tariffs, binding rules, part-load curves and ties."""
     case, random = random_case(seed, features), np.random.default_rng([seed, 1])
     sites = list(case["sites"].values()) if "sites" in case else [case]
     if random.random() < 0.4:

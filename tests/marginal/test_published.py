@@ -5,18 +5,17 @@ from functools import cache
 
 import pytest
 
+from tests.marginal.plants import costs_of
 from tests.paths import CASES, DATA
-from tests.support import SOLVERS, operate
-from trigen_cli.marginal.costs import marginal_costs
+from tests.support import SOLVERS
 from trigen_cli.marginal.explain import explain
-from trigen_cli.report.marginal.words import dearer_by
 
 pytestmark = pytest.mark.parametrize("solver", SOLVERS)
 
 
 @cache
-def costs_of(name, solver):
-    return marginal_costs(operate(CASES / name / "case.yaml", solver))
+def example(name, solver):
+    return costs_of(CASES / name / "case.yaml", solver)
 
 
 @pytest.mark.parametrize(
@@ -34,7 +33,7 @@ def test_reference_costs(solver, name, file, count, tolerance):
             for bus, cell in row.items()
             if cell and bus != "period"
         }
-    cost = costs_of(name, solver).cost
+    cost = example(name, solver).cost
     assert len(expected) == count
     assert {(bus, period): cost[bus][period] for bus, period in expected} == pytest.approx(
         expected, abs=tolerance
@@ -52,7 +51,7 @@ def test_reference_costs(solver, name, file, count, tolerance):
     ],
 )
 def test_published_paths(solver, bus, period, cost, production, producer, runs_in, kwh):
-    costs = costs_of("theatre-district", solver)
+    costs = example("theatre-district", solver)
     way = explain(costs, bus, period - 1).best
     assert way.cost == pytest.approx(cost, abs=1e-4)
     assert (way.production, way.producer.element, way.period + 1) == (production, producer, runs_in)
@@ -64,8 +63,9 @@ def test_published_paths(solver, bus, period, cost, production, producer, runs_i
     assert costs.producers[bus].production(period - 1) == production
 
 
-def test_the_boiler_is_the_next_best_to_the_heat_pump(solver):
-    explanation = explain(costs_of("theatre-district", solver), "theatre/heat", 9)
+def test_the_boiler_would_run_late_and_let_the_tank_delay(solver):
+    """Table 7 has it run in period 10 itself, which is dearer still."""
+    explanation = explain(example("theatre-district", solver), "theatre/heat", 9)
     boiler = next(way for way in explanation.alternatives if way.producer.element == "theatre/boiler")
-    assert (boiler.period, boiler.cost) == (9, pytest.approx(0.087 / 0.95 + 0.001))
-    assert dearer_by(boiler, explanation.best) == pytest.approx(0.0926 / 0.0671 - 1, abs=1e-3)
+    assert (boiler.period + 1, boiler.production) == (18, ["delayed"])
+    assert boiler.cost == pytest.approx((0.087 / 0.95 + 0.001) * 0.98**8)

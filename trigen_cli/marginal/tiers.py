@@ -30,19 +30,20 @@ def with_tier_ends_open(operation: Operation) -> Operation:
         tier_of = (program.matrix.tocsr()[np.concatenate([fills, opens])] > 0).indices
         below, above = tier_of.astype(np.int64).reshape(2, -1)
         at_end = ~has_room[below] & ~is_used[above]
+        row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+        # An open tier needs no such row, and the last one's would put an end to its range.
+        row_lower[fills[at_end]], row_upper[opens[at_end | is_used[above]]] = -np.inf, np.inf
+        program = replace(program, row_lower=row_lower, row_upper=row_upper)
         if not at_end.any():
             continue
         below, above = below[at_end], above[at_end]
-        row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
-        row_lower[fills[at_end]], row_upper[opens[at_end]] = -np.inf, np.inf
-        entries = program.matrix[:, below].tocoo()
-        builder = Builder(replace(program, row_lower=row_lower, row_upper=row_upper))
+        entries, builder = program.matrix[:, below].tocoo(), Builder(program)
         key = (bus, role.removesuffix(FULL) + UNDONE)
         undone = builder.columns(key, len(below), cost=-program.cost[below], upper=values[below])
         builder.add(entries.row, undone[entries.col], -entries.data)
         program = builder.program().with_fixed(below, values[below])
         exclusions.append(Exclusion(bus, above, undone))
-    if not exclusions:
+    if program is operation.model.program:
         return operation
     layout = replace(operation.model.layout, exclusions=operation.model.layout.exclusions + exclusions)
     model = replace(operation.model, program=program, layout=layout)

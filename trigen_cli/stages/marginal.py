@@ -33,7 +33,7 @@ def run(study: Study, explain: str | None = None, period: int | None = None) -> 
     if asked is None:
         return section
     study.progress("Following the path", 0, None)
-    return with_explanation(section, explain_cost(costs, *asked), operation.plant, study.currency)
+    return with_explanation(section, explain_cost(costs, *asked), operation, study.currency)
 
 
 def _asked(plant: Plant, name: str | None, period: int | None) -> tuple[str, int] | None:

@@ -4,35 +4,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from trigen_cli.case.timeline import Timeline
-from trigen_cli.report.community.sites import IDLE_KW, SiteFlow
-from trigen_cli.report.optimize.flows import WORDS
+from trigen_cli.plant.parts import Plant
+from trigen_cli.report.community.days import drawn_steps, is_drawn_by_day
+from trigen_cli.report.community.sites import SiteFlow
+from trigen_cli.report.optimize.flows import IDLE_KW, WORDS
 from trigen_cli.report.optimize.layers import COLOURS, Layer, stack
-from trigen_cli.report.style import legend, palette
+from trigen_cli.report.style import device_colours, legend, name_at_site
 from trigen_cli.report.text import shortened
-from trigen_cli.report.time_axis import edges, time_axis
+from trigen_cli.report.time_axis import time_axis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 ORDER = ("device", "store", "link", "shared", "buy", "sell", "dump", "unmet", "demand")
 EXCHANGES = {"link": ("Through links", "#b9c6d6"), "shared": ("Through the shared bus", "#b9c6d6")}
-MOST_PERIODS_IN_FULL = 750
 
 
-def short_name(device: str) -> str:
-    """Devices of one name have one colour at all sites."""
-    return device.partition("/")[2]
-
-
-def draw_site_balances(
-    canvas: "Canvas", timeline: Timeline, balances: dict[str, list[SiteFlow]], devices: list[str]
-) -> None:
+def draw_site_balances(canvas: "Canvas", plant: Plant, balances: dict[str, list[SiteFlow]]) -> None:
     from matplotlib.lines import Line2D
 
-    colours, x = palette(sorted(map(short_name, devices))), edges(timeline)
-    by_day = len(timeline) > MOST_PERIODS_IN_FULL and not timeline.has_days
-    firsts = np.unique((x[:-1] + 1e-6) // 24, return_index=True)[1] if by_day else np.arange(len(timeline))
+    timeline, colours = plant.timeline, device_colours(plant)
+    by_day, (firsts, x) = is_drawn_by_day(timeline), drawn_steps(timeline)
     hours = np.add.reduceat(timeline.hours, firsts)
     canvas.set_size_inches(
         13 if x[-1] > 72 else 10, 1.6 + (2.0 if len(balances) < 4 else 1.3) * len(balances)
@@ -42,7 +34,7 @@ def draw_site_balances(
     for axes, (site, flows) in zip(panels, balances.items(), strict=True):
         groups: dict[tuple[str, str, str], Any] = {}
         for flow in sorted(flows, key=lambda flow: ORDER.index(flow.kind)):
-            key = (flow.kind, *_look(flow, colours))
+            key = (flow.kind, *_look(flow, plant, colours))
             groups[key] = groups.get(key, 0) + flow.power
         layers = []
         for (kind, label, colour), power in groups.items():
@@ -53,7 +45,7 @@ def draw_site_balances(
                 )
                 layers.append(Layer(label, colour, next(sides), next(sides), kind == "demand"))
                 entries[label] = Line2D([], [], color=colour) if kind == "demand" else colour
-        stack(axes, np.append(x[firsts], x[-1]), layers)
+        stack(axes, x, layers)
         time_axis(axes, timeline)
         axes.set(title=shortened(site, 48), ylabel="kW")
         if axes is not panels[-1]:
@@ -65,10 +57,10 @@ def draw_site_balances(
     legend(canvas, entries)
 
 
-def _look(flow: SiteFlow, colours: dict[str, str]) -> tuple[str, str]:
+def _look(flow: SiteFlow, plant: Plant, colours: dict[str, str]) -> tuple[str, str]:
     """Its label and its colour."""
     if flow.kind in EXCHANGES:
         return EXCHANGES[flow.kind]
     if flow.device is None:
         return WORDS[flow.kind], COLOURS[flow.kind]
-    return short_name(flow.device), colours[short_name(flow.device)]
+    return name_at_site(plant.devices[flow.device]), colours[flow.device]

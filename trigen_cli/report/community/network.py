@@ -17,9 +17,10 @@ from trigen_cli.report.text import compact, shortened
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-INCHES_A_LINK = 2.7
+INCHES_A_LINK = 2.9
 LARGEST_INCHES = 24
 LAYOUT_ROUNDS = 300
+CURL = 0.75  # below 1, a long chain of sites bends to fit a page
 IDLE_KWH = 1e-3
 NODE = {"boxstyle": "round,pad=0.45", "facecolor": "#f3f5f8", "edgecolor": MUTED}
 TAG = {"facecolor": "white", "edgecolor": "none", "pad": 1.0}
@@ -104,6 +105,7 @@ def _layout(plant: Plant) -> Floats:
     for ends in plant.link_ends.values():
         joined[plant.sites.index(ends[0]), plant.sites.index(ends[1])] = 1
     hops = shortest_path(joined, directed=False)
+    hops **= CURL
     hops[np.isinf(hops)] = max(hops[np.isfinite(hops)].max() / 2, 1.3)
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     spread = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)

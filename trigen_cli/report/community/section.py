@@ -43,14 +43,13 @@ def community_figures(operation: Operation) -> list[Figure]:
         figures.append(
             Figure("network", "The network and its flows", partial(draw_network, operation=operation))
         )
-    devices = [name for name, device in plant.devices.items() if device.site]
     wanted = [demand.carrier for demand in plant.demands.values()]
     wanted += [plant.buses[converter.rated].carrier for converter in plant.converters.values()]
     for carrier in dict.fromkeys(wanted):
         sites = [(site, flows) for (site, other), flows in balances.items() if other == carrier]
         for page, first in enumerate(range(0, len(sites), MOST_PANELS), start=1):
             shown = dict(sites[first : first + MOST_PANELS])
-            draw = partial(draw_site_balances, timeline=plant.timeline, balances=shown, devices=devices)
+            draw = partial(draw_site_balances, plant=plant, balances=shown)
             name = f"site_balances_{carrier}" + (f"_{page}" if first else "")
             figures.append(Figure(name, f"Balance of {carrier} at each site", draw))
     return figures

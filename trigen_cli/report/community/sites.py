@@ -6,9 +6,7 @@ import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.optimize.operation import Operation
-from trigen_cli.report.optimize.flows import bus_flows
-
-IDLE_KW = 1e-6
+from trigen_cli.report.optimize.flows import IDLE_KW, bus_flows
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from trigen_cli.case.timeline import Timeline
 from trigen_cli.costing.results import Formation
 from trigen_cli.marginal.costs import MarginalCosts
 from trigen_cli.plant.parts import Demand
+from trigen_cli.report.community.days import drawn_steps, is_drawn_by_day
 from trigen_cli.report.content import Figure
 from trigen_cli.report.style import ACCENT, legend, thousands
 from trigen_cli.report.text import compact, shortened
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 AVERAGE = "#e69f00"
-MOST_PERIODS_IN_FULL = 750
 MOST_PANELS = 12
 SPIKE = 3  # times the 98th percentile: demand charges make such hours, which would flatten all others
 
@@ -64,7 +64,7 @@ def _by_hour(canvas: "Canvas", costs: MarginalCosts, carriers: list[str], unit: 
         if len(group) > 1:
             note = _coloured(axes, x, np.arange(len(group) + 1.0), values, unit)
             axes.set_yticks(np.arange(len(group)) + 0.5, [shortened(bus.site or "", 22) for bus in group])
-        elif len(timeline) > MOST_PERIODS_IN_FULL and not timeline.has_days:
+        elif is_drawn_by_day(timeline):
             note = _coloured(axes, *_by_day(timeline, values[0]), unit)
             axes.set_yticks([0, 6, 12, 18, 24], ["00:00", "06:00", "12:00", "18:00", "24:00"])
         else:
@@ -136,9 +136,8 @@ def _beside_average(
     timeline, formation = costs.operation.plant.timeline, average()
     canvas.set_size_inches(13, 1.6 + (1.9 if len(demands) < 5 else 1.15) * len(demands))
     panels = canvas.subplots(len(demands), squeeze=False)[:, 0]
-    x, by_day = edges(timeline), len(timeline) > MOST_PERIODS_IN_FULL and not timeline.has_days
-    firsts = np.unique((x[:-1] + 1e-6) // 24, return_index=True)[1] if by_day else np.arange(len(timeline))
-    x, lines = np.append(x[firsts], x[-1]), dict[str, Any]()
+    by_day, (firsts, x) = is_drawn_by_day(timeline), drawn_steps(timeline)
+    lines: dict[str, Any] = {}
     for axes, demand in zip(panels, demands, strict=True):
         formed, cost = formation.demands[demand.name], costs.cost[demand.bus]
         kwh = np.where(np.isnan(cost), 0, formed.energy if by_day else 1.0)

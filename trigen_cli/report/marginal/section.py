@@ -11,21 +11,29 @@ from trigen_cli.case.timeline import period_ranges
 from trigen_cli.costing.results import Formation
 from trigen_cli.marginal.costs import MarginalCosts, bus_demands
 from trigen_cli.marginal.explain import Explanation, Way
-from trigen_cli.plant.parts import Plant
+from trigen_cli.optimize.operation import Operation
 from trigen_cli.report.content import Fact, Figure, Section, Table
 from trigen_cli.report.marginal import tables
 from trigen_cli.report.marginal.figures import marginal_figures
 from trigen_cli.report.marginal.path_figure import draw_path
 from trigen_cli.report.marginal.words import dearer_by, explanation_words, rule_words
+from trigen_cli.report.text import number_text
 
 MOST_ROWS_IN_TERMINAL = 40
 MOST_BUSES_NAMED = 5
 
 
 def marginal_section(
-    costs: MarginalCosts, values: dict[str, float], rules: dict[str, float], average: Callable[[], Formation], currency: str
+    costs: MarginalCosts,
+    values: dict[str, float],
+    rules: dict[str, float],
+    average: Callable[[], Formation],
+    currency: str,
 ) -> Section:
-    """`values` are those of capacity, and `rules` those of easing each rule. `average` is called only if a table or a figure needs it."""
+    """`values` are those of capacity, and `rules` those of easing each rule.
+
+    `average` is called only if a table or a figure needs it.
+    """
     plant = costs.operation.plant
     figures = {name: tables.demand_figures(costs, demand) for name, demand in plant.demands.items()}
     sheets = [
@@ -41,7 +49,8 @@ def marginal_section(
             "marginal_overview",
             "Marginal costs by demand",
             partial(tables.overview_columns, figures, average, currency),
-            "Weighted by the demand. Remote production is also of one of the other three kinds.",
+            "Weighted by the demand, without the periods in which one more kWh cannot be served. "
+            "Remote production is also of one of the other three kinds.",
             in_terminal=len(figures) <= MOST_ROWS_IN_TERMINAL,
         )
         producers = Table(
@@ -70,12 +79,13 @@ def marginal_section(
         "degenerate_periods": degenerate,
         "unservable_periods": {bus: len(periods) for bus, periods in unserved.items()},
     }
-    remarks = _remarks(costs, unserved, sum(degenerate.values())) + rule_words(rules, currency)
+    remarks = _remarks(unserved, sum(degenerate.values())) + _charges(costs.operation, currency)
+    remarks += _conditions(costs.operation, rules, currency)
     drawings = marginal_figures(costs, average, currency)
     return Section("marginal", "Marginal costs", summary, [], remarks, sheets, drawings)
 
 
-def _remarks(costs: MarginalCosts, unserved: dict[str, np.ndarray], degenerate: int) -> list[str]:
+def _remarks(unserved: dict[str, np.ndarray], degenerate: int) -> list[str]:
     short = {bus: periods for bus, periods in unserved.items() if len(periods)}
     remarks = [
         f"One more kWh of {bus} cannot be served in {period_ranges(periods)}."
@@ -85,16 +95,42 @@ def _remarks(costs: MarginalCosts, unserved: dict[str, np.ndarray], degenerate: 
         remarks.append(f"The same goes for some periods of {len(short) - MOST_BUSES_NAMED} more buses.")
     if degenerate:
         remarks.append(
-            f"{degenerate:,} of the figures hold for one more kWh but not for one less, as at zero demand "
-            "or at a limit. The table Marginal producers marks them as degenerate."
+            f"In {degenerate:,} of the figures, one kWh less would not save what one more costs, as at zero "
+            "demand or at a limit. The table Marginal producers marks them as degenerate."
         )
-    if costs.operation.model.layout.running:
-        remarks.append("Units stay on or off as in the optimum: no unit is started for the kWh.")
     return remarks
 
 
-def with_explanation(section: Section, explanation: Explanation, plant: Plant, currency: str) -> Section:
+def _charges(operation: Operation, currency: str) -> list[str]:
+    fixed, demand = (sum(bill.sum(kind) for bill in operation.bills.values()) for kind in ("fixed", "demand"))
+    remarks = []
+    if demand:
+        remarks.append(
+            "A kWh that raises a billed peak bears its demand charge. Where several periods share the peak, "
+            "each bears the rise in full, so their figures and the mean do not add up to a bill."
+        )
+    if fixed:
+        remarks.append(
+            f"Fixed charges of {number_text(fixed, 'money')} {currency} are in the average costs only."
+        )
+    return remarks
+
+
+def _conditions(operation: Operation, rules: dict[str, float], currency: str) -> list[str]:
+    """What every figure takes as given."""
+    conditions = []
+    if any(device.choice for device in operation.plant.devices.values()):
+        conditions.append("Sizes stay as chosen: no capital cost is in a marginal cost.")
+    if operation.model.layout.running:
+        conditions.append("Units stay on or off as in the optimum: no unit is started for the kWh.")
+    return conditions + rule_words(rules, currency)
+
+
+def with_explanation(
+    section: Section, explanation: Explanation, operation: Operation, currency: str
+) -> Section:
     """The terminal then shows the one path, and the files keep everything."""
+    plant = operation.plant
     best, hours = explanation.best, float(plant.timeline.hours[explanation.period])
     summary: dict[str, Any] = {
         "bus": explanation.bus,
@@ -122,7 +158,7 @@ def with_explanation(section: Section, explanation: Explanation, plant: Plant, c
         figures = [Figure("marginal_path", title, draw), *figures]
     facts = [Fact("Marginal cost", best.cost, "price", f"{currency}/kWh")] if best else []
     remarks = explanation_words(explanation, plant, currency)
-    remarks += rule_words(section.summary["rule_value"], currency)
+    remarks += _conditions(operation, section.summary["rule_value"], currency)
     return Section(section.stage, section.title, summary | section.summary, facts, remarks, sheets, figures)
 
 

@@ -161,7 +161,8 @@ def _range(explanation: Explanation, plant: Plant) -> list[str]:
             return f"for any amount {word}"
         power = "" if hours == 1 else f" ({compact(reach.kw)} kW)"
         stops = " and ".join(list(dict.fromkeys(map(_stop, reach.stops)))[:MOST_STOPS])
-        return f"up to {compact(reach.kw * hours)} kWh{power} {word}{each_day}, when {stops or 'no demand is left'}"
+        end = stops or ("no demand is left" if word == "less" else "a limit is reached")
+        return f"up to {compact(reach.kw * hours)} kWh{power} {word}{each_day}, when {end}"
 
     lines = [f"The figure holds {extent(explanation.more, 'more')}."]
     if explanation.less.kw > 0:
