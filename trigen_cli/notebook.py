@@ -1,14 +1,13 @@
 """The stages as functions that return DataFrames."""
 
 import inspect
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from trigen_cli.case.loader import Case, load_case
-from trigen_cli.case.problems import suggest
 from trigen_cli.errors import InputError
 from trigen_cli.report.content import Report
 from trigen_cli.report.writers import FORMATS
@@ -17,6 +16,7 @@ from trigen_cli.report.writers.summary import summary_of
 from trigen_cli.report.writers.terminal import terminal_text
 from trigen_cli.solvers.solution import PROVEN_GAP, SolveOptions
 from trigen_cli.stages import registry
+from trigen_cli.stages.registry import check_choice
 from trigen_cli.stages.study import Study
 
 if TYPE_CHECKING:
@@ -60,15 +60,14 @@ class Result:
     def figure(self, name: str) -> "Canvas":
         from trigen_cli.report.writers.png import drawn
 
-        if name not in self.figure_names:
-            raise InputError(f"There is no figure {name}. {suggest(name, self.figure_names)}")
+        check_choice("figure", name, self.figure_names)
         return drawn(self._report.figures[self.figure_names.index(name)])
 
     def write(self, folder: str | Path, formats: str | Collection[str] = ("xlsx", "png")) -> list[Path]:
         """Write the files that the command would, and return their paths."""
         names = formats.split(",") if isinstance(formats, str) else formats
         for name in names:
-            _check_choice("format", name, FORMATS)
+            check_choice("format", name, FORMATS)
         return [Path(folder) / file for file in write_report(self._report, Path(folder), names).files]
 
     def __repr__(self) -> str:
@@ -87,27 +86,28 @@ def run_stage(
     **options: Any,
 ) -> Result:
     """Run optimize, marginal, allocate, trace, exergy or invest. Stages of one Case share its solve."""
-    _check_choice("stage", stage, registry.STAGES)
+    check_choice("stage", stage, registry.STAGES)
     known = list(inspect.signature(registry.stage(stage).run).parameters)[1:]
     for option in options:
-        _check_choice(f"option of {stage}", option, known)
+        check_choice(f"option of {stage}", option, known)
     return Result(registry.report_of(stage, _study(case, solver, time_limit, gap), **options))
 
 
 def run_all(
-    case: Case | str | Path, *, solver: str = "auto", time_limit: float | None = None, gap: float = PROVEN_GAP
+    case: Case | str | Path,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    gap: float = PROVEN_GAP,
+    methods: str | Sequence[str] = (),
 ) -> Result:
-    """Run every stage that the case supports, as `trigen run` does."""
-    return Result(registry.full_report(_study(case, solver, time_limit, gap)))
-
-
-def _check_choice(noun: str, given: str, known: Collection[str]) -> None:
-    if given not in known:
-        raise InputError(f"{given} is no {noun}. {suggest(given, known)}")
+    """Run every stage that the case supports, as `trigen run` does. `methods` are those of allocate."""
+    names = [methods] if isinstance(methods, str) else methods
+    return Result(registry.full_report(_study(case, solver, time_limit, gap), names))
 
 
 def _study(case: Case | str | Path, solver: str, time_limit: float | None, gap: float) -> Study:
-    _check_choice("solver", solver, SOLVERS)
+    check_choice("solver", solver, SOLVERS)
     if not 0 <= gap <= 1 or not (time_limit is None or time_limit > 0):
         raise InputError("gap must be from 0 to 1, and time_limit above 0.")
     return _shared_study(

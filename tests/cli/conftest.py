@@ -42,8 +42,8 @@ def summary(trigen):
 def write_case():
     """Writes the boiler's case, with these sections in place of its own."""
 
-    def write(name="case.yaml", **sections):
-        path = Path(name)
+    def write(file="case.yaml", /, **sections):
+        path = Path(file)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(BOILER | sections, ensure_ascii=False), encoding="utf-8")
         return path

@@ -9,12 +9,28 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.paths import CASES, DATA, ROOT
+from tests.support import SOLVERS
 from trigen_cli.cli import COMMANDS, main
 from trigen_cli.cli.init import examples
 from trigen_cli.errors import InfeasibleError
 from trigen_cli.stages.registry import STAGES
 
 PINA = CASES / "simple-trigeneration" / "case.yaml"
+# Our column, to the paper's and its sign there.
+TABLE_3 = {
+    "demand.electricity": ("Ed", 1),
+    "CM.gas": ("Fc", -1),
+    "CM.electricity": ("Wc", 1),
+    "AB.oil": ("Fa", -1),
+    "AB.heat": ("Qa", 1),
+    "AC.heat": ("Qr", -1),
+    "AC.cooling": ("Rq", 1),
+    "EC.electricity": ("Er", -1),
+    "EC.cooling": ("Re", 1),
+    "TS.cooling": ("RTS", -1),
+    "TS.level": ("Srf", 1),
+    "dump.heat": ("Qcl", 1),
+}
 
 
 def read_csv(path):
@@ -27,7 +43,11 @@ def test_init_then_optimize_writes_a_workbook_and_figures(trigen):
     assert "660.82 EUR" in trigen("optimize").stdout
     carriers = ("electricity", "heat", "cooling", "gas", "oil")
     figures = {"energy_flows.png", "costs.png", *(f"balance_{carrier}.png" for carrier in carriers)}
-    assert {path.name for path in Path("outputs/case").iterdir()} == {*figures, "optimize.xlsx", "summary.json"}
+    assert {path.name for path in Path("outputs/case").iterdir()} == {
+        *figures,
+        "optimize.xlsx",
+        "summary.json",
+    }
     assert len(load_workbook("outputs/case/optimize.xlsx")["Figures"]._images) == len(figures)
 
 
@@ -84,20 +104,25 @@ def test_the_case_reference_is_current(trigen):
     page = (ROOT / "docs" / "case-reference.md").read_text(encoding="utf-8")
     is_current = page == trigen("schema", "--markdown").stdout
     assert is_current, "Run: trigen schema --markdown > docs/case-reference.md"
-    headings = {re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in re.findall("## (.*)", page)}
+    headings = {
+        re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in re.findall("## (.*)", page)
+    }
     assert set(re.findall(r"\]\(#(.*?)\)", page)) <= headings
 
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_manual_names_every_option(name):
     page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    flags = {flag for option in main.get_command(None, name).params for flag in option.opts if flag[:2] == "--"}
+    flags = {
+        flag for option in main.get_command(None, name).params for flag in option.opts if flag[:2] == "--"
+    }
     assert f"trigen {name}" in page
     assert {flag for flag in flags if not re.search(rf"{flag}\b", page)} == set()
 
 
-def test_the_dispatch_csv_has_the_fixed_columns_and_pina_s_table_3(trigen):
-    trigen("optimize", PINA, "--out", "out", "--formats", "csv")
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_dispatch_csv_has_the_fixed_columns_and_pina_s_table_3(trigen, solver):
+    trigen("optimize", PINA, "--out", "out", "--formats", "csv", "--solver", solver)
     rows = read_csv("out/dispatch.csv")
     assert next(iter(rows[0])) == "period"
     assert [row["period"] for row in rows] == [str(period) for period in range(1, 25)]
@@ -111,6 +136,8 @@ def test_the_dispatch_csv_has_the_fixed_columns_and_pina_s_table_3(trigen):
     for ours, theirs in zip(rows, published, strict=True):
         for key, (column, sign) in TABLE_3.items():
             assert sign * float(ours[key]) == pytest.approx(float(theirs[column]), abs=0.25), key
+        bought = float(ours["buy.electricity"]) - float(ours["sell.electricity"])
+        assert bought == pytest.approx(float(theirs["Egrid"]), abs=0.25)
 
 
 def test_run_puts_every_stage_in_one_workbook_after_one_solve(trigen, monkeypatch):

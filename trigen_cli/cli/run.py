@@ -12,13 +12,14 @@ if TYPE_CHECKING:
 
 
 @click.command("run")
+@click.option("--method", "methods", multiple=True, metavar="NAME", help="As for allocate. May be repeated.")
 @case_options
-@worker_options()
-def command(job: Job, workers: "Workers") -> None:
+@worker_options(default=None)
+def command(job: Job, workers: "Workers", methods: tuple[str, ...]) -> None:
     """Run every stage that CASE supports, into one workbook.
 
     Without CASE: the case last optimised from this folder, else ./case.yaml.
     """
     from trigen_cli.stages.registry import full_report
 
-    job.run("run", full_report, workers)
+    job.run("run", lambda study: full_report(study, methods), workers)

@@ -24,5 +24,6 @@ def command(case: Path | None, settings: tuple[str, ...], as_json: bool, quiet: 
     choice = choose_case(case, settings)
     output = Output(None, frozenset(), as_json, quiet)
     with output.progress() as progress:
+        progress("Reading the case", 0, None)
         report = validation_report(choice.load(), progress)
     output.deliver(report.with_settings(choice.settings))

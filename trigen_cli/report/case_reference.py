@@ -95,7 +95,9 @@ def _section(heading: str, part: Schema, inherited: dict[str, list[str]]) -> str
     lines = [f"## {heading}", "", *([prose.strip(), ""] if prose else [])]
     lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
     required = part.get("required", [])
-    for key, entry in sorted(part["properties"].items(), key=lambda item: (item[0] != "type", item[0] not in required)):
+    for key, entry in sorted(
+        part["properties"].items(), key=lambda item: (item[0] != "type", item[0] not in required)
+    ):
         if not any(key in keys for keys in inherited.values()):
             default = "required" if key in required else _default(entry.get("default"))
             cells = [f"`{key}`", _takes(entry), default, entry.get("description", "")]

@@ -37,7 +37,7 @@ def unit_of(case: Case, value: Value) -> str | None:
 
 
 def _keys(case: Case) -> list[Column]:
-    rows = [(keys, leaf) for keys, leaf in _leaves(case.document.data, ())]
+    rows = _leaves(case.document.data, ())
     return [
         Column("key", [dotted(keys) for keys, _ in rows], title="Key"),
         Column("value", [leaf for _, leaf in rows], title="Value"),
@@ -45,8 +45,19 @@ def _keys(case: Case) -> list[Column]:
     ]
 
 
-def _without_folder(place: str) -> str:
+def without_folders(message: str, case: Case | None) -> str:
     """A client has no use for the folders on the consultant's computer."""
+    if case is None:
+        return message
+    places = [case.document.place(keys) for keys, _ in _leaves(case.document.data, ())]
+    files = {str(case.path), *(place.rpartition(":")[0] for place in places)}
+    files |= {use.reading.file for use in case.columns}
+    for file in sorted(files, key=len, reverse=True):
+        message = message.replace(file, _without_folder(file))
+    return message
+
+
+def _without_folder(place: str) -> str:
     return place if place.startswith("--") else place.replace("\\", "/").rpartition("/")[2]
 
 

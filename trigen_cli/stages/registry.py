@@ -1,10 +1,12 @@
 """The stages, and the report of one of them or of all that a case supports."""
 
+from collections.abc import Collection, Sequence
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from trigen_cli.case.loader import Case
+from trigen_cli.case.problems import suggest
 from trigen_cli.errors import InfeasibleError, InputError, UnboundedError
 from trigen_cli.report.content import Report, Section
 from trigen_cli.report.fingerprint import FINGERPRINT, fingerprint
@@ -18,6 +20,11 @@ def stage(name: str) -> ModuleType:
     return import_module(f"trigen_cli.stages.{name}")
 
 
+def check_choice(noun: str, given: str, known: Collection[str]) -> None:
+    if given not in known:
+        raise InputError(f"{given} is no {noun}. {suggest(given, known)}")
+
+
 def report_of(name: str, study: Study, **options: Any) -> Report:
     return _report(name, study, [stage(name).run(study, **options)], {}, [])
 
@@ -28,7 +35,11 @@ def skipped_stages(case: Case) -> dict[str, str]:
     return {name: reason for name, reason in reasons.items() if reason}
 
 
-def full_report(study: Study) -> Report:
+def full_report(study: Study, methods: Sequence[str] = ()) -> Report:
+    """`methods` are those of allocate."""
+    for method in methods:  # or a misspelling would only leave that stage out
+        check_choice("method", method, [*stage("allocate").METHODS, "all"])
+    options = {"allocate": {"methods": methods}}
     skipped = skipped_stages(study.case)
     if len(skipped) == len(STAGES):
         raise InputError(
@@ -39,7 +50,7 @@ def full_report(study: Study) -> Report:
     for name in [name for name in STAGES if name not in skipped]:
         study.progress(f"Running {name}", 0, None)
         try:
-            sections.append(stage(name).run(study))
+            sections.append(stage(name).run(study, **options.get(name, {})))
         except (InputError, InfeasibleError, UnboundedError) as error:
             # Some stages learn only by solving that they lack an input, as a backup price. The others stand.
             if not sections:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from trigen_cli.errors import OutputError
 from trigen_cli.progress import Progress, silent
 from trigen_cli.report.content import Report
 from trigen_cli.report.text import distinct, file_stem
@@ -54,6 +55,7 @@ def write_report(
                     f"{folder / name} seems to be open in Excel or LibreOffice. Close it without saving, "
                     "and open it again to see the new results."
                 )
+        _spare_inputs(report, [folder / name for name in files])
         summary = folder_summary(report, folder, files)
         (stage / SUMMARY_FILE).write_text(json_text(summary) + "\n", encoding="utf-8")
     digest = report.case.digest if report.case else None
@@ -61,3 +63,14 @@ def write_report(
         name for name, made_from in summary["files"].items() if digest and made_from not in (digest, None)
     ]
     return Written((*files, SUMMARY_FILE), tuple(outdated), tuple(dict.fromkeys(warnings)))
+
+
+def _spare_inputs(report: Report, targets: list[Path]) -> None:
+    """A user's table may be called dispatch.csv too, and lie in the folder of the reports."""
+    tables = {Path(use.reading.file) for use in report.case.columns} if report.case else set()
+    for target in filter(Path.exists, targets):
+        if any(table.exists() and table.samefile(target) for table in tables):
+            raise OutputError(
+                f"{target} is an input of this case, and a report would replace it. "
+                "Choose another folder with --out."
+            )

@@ -11,12 +11,13 @@ from openpyxl.drawing.image import Image
 from openpyxl.worksheet.pagebreak import Break
 
 from trigen_cli.report.content import Fact, Figure, Report, Table
+from trigen_cli.report.inputs import without_folders
 from trigen_cli.report.text import decimals
 from trigen_cli.report.writers.cells import plain_value
 from trigen_cli.report.writers.sheet import Field, Sheet, number_format
 from trigen_cli.version import __version__
 
-LABEL_WIDTH, VALUE_WIDTH, LEAST_COLUMNS = 38, 15, 6
+LABEL_WIDTH, VALUE_WIDTH, LEAST_COLUMNS = 38, 17, 6
 MOST_SUMMARY_ROWS, MOST_SUMMARY_COLUMNS = 40, 10
 PICTURE_PIXELS, ROW_PIXELS, LETTER_PIXELS = 960, 20, 7
 
@@ -49,7 +50,7 @@ def add_summary(
     sheet = Sheet(workbook, name, widths)
     sheet.add(sheet.cell(report.title, "title"))
     for warning in [*report.all_warnings, *warnings]:
-        sheet.add_paragraph(f"Warning: {warning}", "warning")
+        sheet.add_paragraph(f"Warning: {without_folders(warning, report.case)}", "warning")
     for section in report.sections:
         _add_heading(sheet, section.title)
         for fact in section.facts:
@@ -84,7 +85,7 @@ def _add_heading(sheet: Sheet, text: str) -> None:
 
 def _add_fact(sheet: Sheet, fact: Fact) -> None:
     label, value = sheet.cell(fact.label, wrap=True), plain_value(fact.value)
-    if isinstance(value, str) and len(value) > VALUE_WIDTH:
+    if isinstance(value, str) and len(value) > VALUE_WIDTH - 2:
         sheet.add_paragraph(f"{value} {fact.unit or ''}".strip(), "bold", label)
         return
     digits = decimals(fact.style, abs(value) if isinstance(value, int | float) else 0)
@@ -104,22 +105,24 @@ def _origin(report: Report) -> list[tuple[str, str]]:
     return [(label, text) for label, text in lines if text]
 
 
-def add_contents(workbook: Any, name: str, entries: list[Entry], skipped: Mapping[str, str]) -> None:
+def add_contents(workbook: Any, name: str, entries: list[Entry], report: Report) -> None:
     sheet = Sheet(workbook, name, [LABEL_WIDTH, 90])
     sheet.add(sheet.cell(name, "title"))
+    sheet.add()
     for group, members in groupby(entries, key=lambda entry: entry.group):
         if group:
             _add_heading(sheet, group)
         for entry in members:
             sheet.add_paragraph(entry.note, "plain", sheet.link(entry.sheet))
-    if skipped:
+    if report.skipped:
         _add_heading(sheet, "Left out")
-        for stage, reason in skipped.items():
-            sheet.add_paragraph(reason, "muted", sheet.cell(stage, "muted"))
+        for stage, reason in report.skipped.items():
+            sheet.add_paragraph(without_folders(reason, report.case), "muted", sheet.cell(stage, "muted"))
 
 
 def add_figures(workbook: Any, name: str, pictures: Mapping[Figure, Path]) -> None:
     sheet = Sheet(workbook, name, [PICTURE_PIXELS / LETTER_PIXELS + 4])
+    sheet.page.page_setup.orientation = "portrait"  # so that a tall figure fits a page
     for path in pictures.values():
         if sheet.rows:
             sheet.page.row_breaks.append(Break(id=sheet.rows))

@@ -84,7 +84,7 @@ class Field:
         title = heading(column)
         # A header may wrap to three lines, but not within a word.
         letters = max(letters, len(title) // 3 + 3, *(len(word) + 1 for word in title.split()))
-        width = min(max(letters + 3, NARROWEST), WIDEST)
+        width = min(max(letters + 4, NARROWEST), WIDEST)
         return cls(
             title, values, number_format(column.style, digits), column.style in ("text", "time"), width
         )
@@ -130,8 +130,7 @@ class Sheet:
         for name, style in LOOKS[look].items():
             setattr(cell, name, style)
         cell.number_format, cell.quotePrefix = shown_as, is_marked
-        indent = int(align == "left")
-        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap, indent=indent)
+        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap, indent=1)
         return cell._style
 
     def link(self, sheet: str) -> Any:

@@ -70,7 +70,7 @@ def write_workbook(
     has_contents = report.command == "run"
     add_summary(workbook, SUMMARY, report, fields, warnings, [] if has_contents else entries)
     if has_contents:
-        add_contents(workbook, CONTENTS, entries, report.skipped)
+        add_contents(workbook, CONTENTS, entries, report)
     if pictures:
         add_figures(workbook, FIGURES, pictures)
     added = [_add_table(workbook, name, part) for part, name in zip(parts, names, strict=True)]
