@@ -5,18 +5,20 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 import pytest
 
+from tests.batch import mishaps
 from tests.batch.commands import batch, column, trigen, write_case
-from tests.paths import CASES
+from tests.paths import CASES, ROOT
 from tests.workers.processes import dask_cluster, is_running, wait_until
+from trigen_cli.batch import runner
 
 COUNT = int(os.environ.get("TRIGEN_TEST_SCENARIOS", "60"))
+HALF = COUNT // 2
 RESULTS = ("scenarios.csv", "ranking.csv", "summary.json")
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -49,15 +51,22 @@ def finished():
 
 
 @contextmanager
-def running(*arguments):
+def running(*arguments, pauses):
     """A batch in a process of its own. When the block ends, nothing of it may be left."""
     scratch = Path("scratch").absolute()
     scratch.mkdir(exist_ok=True)
-    # A test runner in the background may have been told to ignore Ctrl-C.
-    script = "import signal, trigen_cli.cli as c; signal.signal(2, signal.default_int_handler); c.main()"
     process = subprocess.Popen(
-        [sys.executable, "-c", script, "batch", *arguments, "--out=out", "--formats=csv"],
-        env={**os.environ, "TMPDIR": str(scratch)},
+        [
+            sys.executable,
+            "-m",
+            mishaps.__name__,
+            json.dumps(pauses),
+            "batch",
+            *arguments,
+            "--out=out",
+            "--formats=csv",
+        ],
+        env={**os.environ, "TMPDIR": str(scratch), "PYTHONPATH": str(ROOT)},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -67,20 +76,29 @@ def running(*arguments):
             yield process
         finally:
             process.kill()
-    wait_until(lambda: not list(scratch.iterdir()), 30)
+    wait_until(lambda: not list(scratch.iterdir()))
+
+
+def wait_for_pause(process, count):
+    def has_paused():
+        assert process.poll() is None, process.stderr.read()
+        return len(finished()) == count and psutil.Process(process.pid).status() == psutil.STATUS_STOPPED
+
+    wait_until(has_paused, 600)
 
 
 def end_with(process, number):
     """Returns once the process and all that it had started are gone."""
     family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
     process.send_signal(number)
+    process.send_signal(signal.SIGCONT)
     process.wait()
-    wait_until(lambda: not any(map(is_running, family)), 30)
+    wait_until(lambda: not any(map(is_running, family)))
 
 
 def assert_resumes(sweep, uninterrupted, *options):
     before = finished()
-    assert COUNT // 2 <= len(before) < COUNT
+    assert len(before) == HALF
     note = trigen("batch", sweep, *options, "--out=out", "--formats=csv").stderr
     assert f"{len(before):,} of {COUNT:,} scenarios were finished before" in note
     assert before.items() <= finished().items()
@@ -88,20 +106,21 @@ def assert_resumes(sweep, uninterrupted, *options):
 
 
 def test_a_batch_that_is_killed_halfway_ends_as_an_uninterrupted_one(sweep, uninterrupted):
-    with running(sweep, "--workers=2") as process:
-        wait_until(lambda: len(finished()) >= COUNT // 2, 600)
+    with running(sweep, "--workers=2", pauses=[HALF]) as process:
+        wait_for_pause(process, HALF)
         end_with(process, signal.SIGKILL)
     assert_resumes(sweep, uninterrupted, "--workers=2")
 
 
-def test_so_does_one_on_a_cluster_that_loses_a_worker(sweep, uninterrupted, tmp_path):
+def test_so_does_one_killed_halfway_on_a_cluster_that_loses_a_worker(sweep, uninterrupted, tmp_path):
     (elsewhere := tmp_path / "elsewhere").mkdir()
     with dask_cluster(elsewhere) as cluster:
-        with running(sweep, "--scheduler", cluster.address) as process:
-            wait_until(lambda: len(finished()) >= COUNT // 6, 600)
+        with running(sweep, "--scheduler", cluster.address, pauses=[COUNT // 6, HALF]) as process:
+            wait_for_pause(process, COUNT // 6)
             assert not psutil.Process(process.pid).children()
             cluster.workers[0].kill()
-            wait_until(lambda: len(finished()) >= COUNT // 2, 600)
+            process.send_signal(signal.SIGCONT)
+            wait_for_pause(process, HALF)
             end_with(process, signal.SIGKILL)
         assert_resumes(sweep, uninterrupted, "--scheduler", cluster.address)
 
@@ -112,24 +131,24 @@ def test_so_does_one_on_a_cluster_that_loses_a_worker(sweep, uninterrupted, tmp_
         assert json.loads(game.stdout)["methods"]["shapley"]["cost"]["heat"] == pytest.approx(22.47, abs=0.01)
 
 
-def test_a_scenario_whose_worker_dies_is_recorded_and_tried_again(sweep, uninterrupted):
-    with running(sweep, "--workers=1") as process:
-        wait_until(finished)
-        (worker,) = psutil.Process(process.pid).children()
-        worker.suspend()
-        time.sleep(0.5)  # so that it has been given a task, had it just ended one
-        worker.kill()
-        assert process.wait() == 1 and "The worker process died" in process.stderr.read()
-    statuses = column(json.loads(Path("out/summary.json").read_text())["stages"]["batch"], "status")
-    assert sorted(statuses.values()) == ["crashed"] + ["optimal"] * (COUNT - 1)
-    assert_resumes(sweep, uninterrupted, "--workers=1")
+def test_a_scenario_whose_worker_dies_is_recorded_and_tried_again(monkeypatch):
+    write_case("scenarios: {a: {}, fatal: {prices.gas.buy: 0.08}, c: {prices.gas.buy: 0.12}}")
+    with monkeypatch.context() as patch:
+        patch.setattr(runner, "run_scenario", mishaps.die_if_fatal)
+        summary = batch("case.yaml", "--workers=1", status=1)
+    assert column(summary, "status") == {"a": "optimal", "fatal": "crashed", "c": "optimal"}
+    assert "The worker process died" in summary["scenarios"]["fatal"]["message"] and len(finished()) == 2
+    assert column(batch("case.yaml", "--workers=1"), "cost.total") == pytest.approx(
+        {"a": 15, "fatal": 30, "c": 45}
+    )
 
 
 def test_ctrl_c_leaves_no_solver_and_no_file(sweep):
-    with running(sweep, "--workers=1", "--solver=cbc") as process:
-        wait_until(lambda: finished() and list(Path("scratch").glob("*/*")))
+    with running(sweep, "--workers=1", "--solver=cbc", pauses=[2]) as process:
+        wait_for_pause(process, 2)
+        assert list(Path("scratch").iterdir())
         end_with(process, signal.SIGINT)
-        assert process.returncode == 130
+        assert process.returncode == 130 and not list(Path("scratch").iterdir())
         assert "The same command goes on.\nStopped." in process.stderr.read()
 
 

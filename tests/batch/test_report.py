@@ -19,7 +19,8 @@ def grid(cost, base=None, **levels):
     variants = [
         Variant(None, {}, dict(zip(levels, point, strict=True))) for point in product(*levels.values())
     ]
-    results = [Result("optimal", figures={"cost.total": cost(**variant.point)}) for variant in variants]
+    keys = ("cost.total", "cost.operation")
+    results = [Result("optimal", figures=dict.fromkeys(keys, cost(**variant.point))) for variant in variants]
     return [Row(v.name, origin, v, "EUR", result) for v, result in zip(variants, results, strict=True)]
 
 

@@ -30,7 +30,7 @@ def square(task):
 def solve_forever(note: str, then_die: bool = False) -> None:
     """Like CBC: a child process, and files in the temporary folder. Writes both process ids to `note`."""
     with tempfile.TemporaryDirectory():
-        solver = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(120)"])
+        solver = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(600)"])
         try:
             Path(note + ".part").write_text(f"{os.getpid()} {solver.pid}")
             Path(note + ".part").replace(note)
@@ -42,9 +42,15 @@ def solve_forever(note: str, then_die: bool = False) -> None:
             solver.wait()
 
 
+def hang_once(note: str) -> str:
+    if not Path(note).exists():
+        solve_forever(note)
+    return "second try"
+
+
 def ignore_signals(note: str) -> None:
     """Like HiGHS, which does not return to Python when a signal comes."""
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     Path(note + ".part").write_text(str(os.getpid()))
     Path(note + ".part").replace(note)
-    time.sleep(120)
+    time.sleep(600)

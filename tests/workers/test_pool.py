@@ -59,7 +59,7 @@ def test_the_solver_and_the_files_of_a_killed_worker_are_removed(tmp_path, monke
     note = tmp_path / "note"
     (outcome,) = run_tasks(partial(tasks.solve_forever, then_die=True), [str(note)], Workers(2))
     assert isinstance(outcome.error, WorkerLostError)
-    wait_until(lambda: not any(is_running(int(pid)) for pid in note.read_text().split()), 30)
+    wait_until(lambda: not any(is_running(int(pid)) for pid in note.read_text().split()))
     assert not list(scratch.iterdir())
 
 
@@ -80,5 +80,5 @@ def test_nothing_outlives_the_parent(tmp_path, work, ending):
         pids = [int(pid) for note in notes for pid in note.read_text().split()]
         assert all(map(is_running, pids)) and len(list(scratch.iterdir())) == 2
         parent.send_signal(ending)
-    wait_until(lambda: not any(map(is_running, pids)), 30)
+    wait_until(lambda: not any(map(is_running, pids)))
     assert not list(scratch.iterdir())
