@@ -76,7 +76,7 @@ def test_a_cache_that_cannot_be_written_only_warns(tmp_path):
     (tmp_path / "file").touch()
     section = allocate(street([10, 20]), "shapley", cache=tmp_path / "file" / "cache")
     assert section.summary["total"] == pytest.approx(103)
-    assert "cannot be kept" in section.warnings[0]
+    assert "each run solves every coalition" in section.warnings[0]
 
 
 def test_worker_processes_give_the_same_answers(solved, monkeypatch):

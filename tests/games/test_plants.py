@@ -111,6 +111,41 @@ def test_a_profit_without_demand_is_handed_back_in_proportion():
     assert costs(section) == pytest.approx({"electricity": 3 * 1.6 / 3.6, "heat": 0.6 * 1.6 / 3.6})
     assert section.summary["core"]["most"] == pytest.approx(costs(section))
     assert section.summary["methods"]["shapley"]["in_core"] is True
+    assert "Handing back" not in " ".join(section.warnings)
+
+
+def exporter(heat, dump_cost):
+    """With no demand, the engine earns 100 x (0.3 - 0.1) = 20, less the dumping of 100 kWh of heat."""
+    chp = {"type": "chp", "electric_efficiency": 0.4, "thermal_efficiency": 0.4, "capacity": 100}
+    return {
+        "carriers": {"heat": {"dump_cost": dump_cost}},
+        "demands": {"electricity": [10], "heat": [heat]},
+        "prices": {"electricity": {"buy": 0.4, "sell": 0.3}, "heat": {"buy": 0.1}, "gas": {"buy": 0.04}},
+        "devices": {"engine": chp},
+    }
+
+
+def test_a_profit_above_the_cost_in_the_game_is_flagged():
+    # Electricity forgoes 3 of sales, and heat buys 10 kWh for 1.
+    section = allocate(exporter(heat=110, dump_cost=0), "shapley", "discount")
+    assert costs(section) == pytest.approx({"electricity": 3 - 15, "heat": 1 - 5})
+    assert "pays most to the player who adds most cost" in " ".join(section.warnings)
+    assert section.summary["methods"]["discount"]["in_core"] is None
+    assert "discount cannot be put to the coalitions" in " ".join(section.remarks)
+
+
+def test_a_hand_back_that_charges_a_player_is_flagged():
+    # Heat saves 1 of dumping, so its part of the profit of 18 is 18 x -1 / 2.
+    section = allocate(exporter(heat=50, dump_cost=0.02), "shapley")
+    assert costs(section) == pytest.approx({"electricity": 3 - 27, "heat": -1 + 9})
+    assert "in proportion charges heat," in " ".join(section.warnings)
+
+
+def test_sizes_from_typical_days_are_flagged():
+    case = street([10, 20]) | {"time": {"step": "24h", "typical_days": 1}}
+    case["sites"] |= {name: {"demands": {"heat": [power] * 3}} for name, power in (("a", 10), ("b", 20))}
+    assert "were chosen on typical days" in " ".join(allocate(case, "shapley").warnings)
+    assert "typical days" not in " ".join(allocate(case | {"time": {"step": "24h"}}, "shapley").warnings)
 
 
 def test_a_method_that_lacks_an_input_does_not_stop_the_others():

@@ -40,6 +40,7 @@ class Design:
     is_proven: bool = True
     at_max: Sequence[str] = ()  # devices built as large as the case allows
     solver: str | None = None
+    is_from_typical_days: bool = False
 
     @classmethod
     def of(cls, operation: Operation) -> "Design":
@@ -53,6 +54,7 @@ class Design:
             operation.status == "optimal",
             [name for name, device in plant.devices.items() if device.is_at_max],
             operation.solver,
+            operation.typical_days is not None,
         )
 
     @classmethod

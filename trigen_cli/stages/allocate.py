@@ -1,13 +1,12 @@
 """`trigen allocate`: the rules of cost formation and the cooperative games, side by side."""
 
-import tempfile
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from trigen_cli.arrays import Floats
 from trigen_cli.case.loader import Case
 from trigen_cli.case.problems import suggest
-from trigen_cli.errors import InputError
+from trigen_cli.errors import InputError, OutputError
 from trigen_cli.games.allocation import Allocation, judged_with, played
 from trigen_cli.games.classic import split_by
 from trigen_cli.games.coalitions import Coalitions
@@ -164,15 +163,13 @@ def _store(study: Study, warnings: list[str]) -> ResultStore | None:
     """A folder that cannot be written to costs time, and is no reason to stop."""
     if study.cache is None:
         return None
+    store = ResultStore(study.cache)
     try:
-        study.cache.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=study.cache).close()
-    except OSError as error:
-        warnings.append(
-            f"Coalitions cannot be kept in {study.cache} ({error.strerror}), so each run solves them."
-        )
+        store.check()
+    except OutputError as error:
+        warnings.append(f"{error} Until then, each run solves every coalition.")
         return None
-    return ResultStore(study.cache)
+    return store
 
 
 def _play(

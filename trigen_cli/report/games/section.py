@@ -58,6 +58,7 @@ def _facts(allocation: Allocation, money: str) -> list[Fact]:
         ),
         Fact("Core", "not known" if core is None else "empty" if core.is_empty else "not empty"),
     ]
-    if solvers := sorted({design.solver for design in allocation.designs.values() if design.solver}):
+    designs = [design for coalition, design in allocation.designs.items() if coalition]
+    if solvers := sorted({design.solver for design in designs if design.solver}):
         facts.append(Fact("Coalitions solved", f"{len(allocation.coalitions):,}, by {listed(solvers)}"))
     return facts

@@ -20,7 +20,9 @@ MOST_COALITIONS_IN_TERMINAL = 15
 
 def split_tables(allocation: Allocation, money: str, in_terminal: bool) -> list[Table]:
     several, noun = len(allocation.splits) > 1, noun_of(allocation)
-    note = f"The {saving_noun(allocation)} is against standing alone. " * bool(allocation.game)
+    note = f"Each player's {noun} and share of the total. "
+    if allocation.game:
+        note += f"The {saving_noun(allocation)} is against standing alone. "
     if allocation.hand_back.profit:
         note += "Alone and In the game leave out the profit that is handed back. "
     if allocation.sampling:

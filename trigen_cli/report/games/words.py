@@ -1,10 +1,13 @@
 """What an allocation means, in plain words."""
 
 from collections import defaultdict
+from itertools import compress
+
+import numpy as np
 
 from trigen_cli.games.allocation import Allocation
 from trigen_cli.games.game import name_of
-from trigen_cli.games.methods import NUCLEOLI
+from trigen_cli.games.methods import GAME_METHODS, NUCLEOLI
 from trigen_cli.games.shapley import CONFIDENCE
 from trigen_cli.games.sharing import Split
 from trigen_cli.report.text import number_text
@@ -50,7 +53,9 @@ def warnings_on(allocation: Allocation, money: str) -> list[str]:
     return [
         *allocation.undefined.values(),
         *_unproven(allocation, money),
+        *_from_typical_days(allocation),
         *_at_max(allocation),
+        *_perverse_hand_back(allocation),
         *_cheap_backup(allocation, money),
         *_stretched_prices(allocation),
         *(
@@ -73,9 +78,38 @@ def _hand_back(allocation: Allocation, money: str) -> list[str]:
     if not allocation.hand_back.profit:
         return []
     how = "equal parts" if allocation.hand_back.factor is None else "proportion to the shares"
-    return [
+    remarks = [
         f"With no demand at all, the plant earns {_amount(allocation.hand_back.profit, money)}. The game is "
         f"played on what the demands add to that, and the profit is then handed back in {how}."
+    ]
+    if untested := [method for method, split in allocation.splits.items() if split.played is None]:
+        remarks.append(
+            f"That profit covers the whole cost in the game, so {listed(untested)} cannot be put to the "
+            "coalitions."
+        )
+    return remarks
+
+
+def _perverse_hand_back(allocation: Allocation) -> list[str]:
+    """Proportion is a fair key only for shares of one sign that outweigh the profit."""
+    hand_back = allocation.hand_back
+    parts = [
+        split.played - split.costs
+        for method, split in allocation.splits.items()
+        if method in GAME_METHODS and split.played is not None
+    ]
+    if not (hand_back.profit and parts and len(allocation.players) > 1):
+        return []
+    is_charged = np.min(parts, axis=0) < -hand_back.tolerance
+    if charged := list(compress(allocation.players, is_charged)):
+        effect = f"charges {listed(charged)}, whose share in the game has the opposite sign to the total"
+    elif (hand_back.factor or 0) < 0:
+        effect = "pays most to the player who adds most cost, since the profit exceeds the cost in the game"
+    else:
+        return []
+    return [
+        f"Handing back the profit in proportion {effect}. Consider billing the amounts under In the game, "
+        "and sharing the profit by another key."
     ]
 
 
@@ -188,6 +222,17 @@ def _unproven(allocation: Allocation, money: str) -> list[str]:
     return [
         f"The optimum is not proven for {_named(allocation, list(unproven))}: the cost may be {doubt} too "
         "high. The shares and the core are no surer than that. Lower --gap, or raise --time-limit."
+    ]
+
+
+def _from_typical_days(allocation: Allocation) -> list[str]:
+    clustered = [item for item, design in allocation.designs.items() if design.is_from_typical_days]
+    if not clustered:
+        return []
+    return [
+        f"The sizes for {_named(allocation, clustered)} were chosen on typical days, so those costs may be "
+        "above the optimum. The shares and the core are no surer than that. To be sure, remove "
+        "time.typical_days."
     ]
 
 
