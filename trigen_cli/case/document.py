@@ -131,6 +131,8 @@ def _read_file(path: Path, asked_at: str) -> tuple[dict[str, Any], Source]:
             f"{source.place}: a case is made of lines of key: value, such as series: demand.csv."
         )
     written = data.get("format")
+    if isinstance(written, str) and re.fullmatch(r"[0-9]{1,9}", written):
+        written = data["format"] = int(written)
     if isinstance(written, int | float) and written > FORMAT:
         raise InputError(
             f"{source.child('format').place}: this file is in format {written}, and trigen {__version__} "

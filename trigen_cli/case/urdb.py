@@ -80,7 +80,7 @@ class _Import:
 
     def flat_demand(self) -> list[dict[str, Any]]:
         structure = self.rest.pop("flatdemandstructure", None)
-        period_of_month = self.rest.pop("flatdemandmonths", None) or [0] * 12
+        period_of_month = list(map(_index, self.rest.pop("flatdemandmonths", None) or [0] * 12))
         self.require_kw("flatdemandunit")
         if not structure:
             return []
@@ -96,8 +96,8 @@ class _Import:
         ]
 
     def ratchet(self) -> dict[str, Any]:
-        share = self.rest.pop("lookbackpercent", 0)
-        reach = self.rest.pop("lookbackrange", 0)
+        share = _number(self.rest.pop("lookbackpercent", 0))
+        reach = _index(self.rest.pop("lookbackrange", 0))
         months = [index + 1 for index, counts in enumerate(self.rest.pop("lookbackmonths", [])) if counts]
         if not share or not (reach or months):
             return {}
@@ -138,6 +138,7 @@ class _Import:
             name = f"{kind}{days}schedule"
             if not table or len(table) != 12 or any(not row or len(row) % 24 for row in table):
                 raise ValueError(f"{name} must have 12 rows of 24 hours")
+            table = tables[days] = [list(map(_index, row)) for row in table]
             if any(period not in range(periods) for row in table for period in row):
                 raise ValueError(f"{name} names a period that {kind}ratestructure lacks")
         by_days = {None: tables["weekday"]} if tables["weekday"] == tables["weekend"] else tables
@@ -159,6 +160,8 @@ def _windows(row: list[int], period: int) -> tuple[str, ...]:
 
 
 def _price(tiers: list[dict[str, Any]]) -> dict[str, Any]:
+    if any(tier.get("rate", 0) is None and not tier.get("adj") for tier in tiers):
+        raise ValueError("a rate is null, where a free period would have 0")
     rates = [_number(tier.get("rate")) + _number(tier.get("adj")) for tier in tiers]
     if unknown := {key for tier in tiers for key in tier} - {"rate", "adj", "max", "unit", "sell"}:
         raise ValueError(f"a rate has the unknown field {show(min(unknown))}")
@@ -176,6 +179,18 @@ def _number(given: Any) -> float:
     return number
 
 
+def _index(given: Any) -> int:
+    """A period's number may be written 1.0 or "1"."""
+    number = as_number(given)
+    if number is None or number < 0 or not number.is_integer():
+        raise ValueError(f"{show(given)} stands where a whole number from 0 belongs")
+    return int(number)
+
+
+def _no_number(word: str) -> None:
+    raise ValueError(f"{word} is not a number")
+
+
 def _unique_fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
@@ -187,7 +202,7 @@ def _unique_fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _read(path: Path, prefix: str) -> dict[str, Any]:
     text, _ = decode(read_bytes(path, MAX_CASE_BYTES, prefix), prefix + shown_path(path))
     try:
-        fields = json.loads(text, object_pairs_hook=_unique_fields)
+        fields = json.loads(text, object_pairs_hook=_unique_fields, parse_constant=_no_number)
     except json.JSONDecodeError as error:
         raise ValueError(f"line {error.lineno}, column {error.colno} is not valid JSON") from None
     if isinstance(fields, dict) and "items" in fields:

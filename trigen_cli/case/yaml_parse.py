@@ -11,7 +11,7 @@ import yaml
 from trigen_cli.case.limits import MAX_CASE_VALUES, MAX_NESTING
 from trigen_cli.case.tables.text import quoted
 from trigen_cli.case.yaml_source import KeyPath, Source, dotted
-from trigen_cli.case.yaml_syntax import explain_syntax_error
+from trigen_cli.case.yaml_syntax import TOO_DEEP, explain_syntax_error
 from trigen_cli.errors import InputError
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -97,9 +97,7 @@ class _Builder:
                 "is the limit. Put long series in a table.",
             )
         if depth > MAX_NESTING:
-            raise self.fatal(
-                event, f"the nesting passes the limit of {MAX_NESTING} levels. Check the brackets."
-            )
+            raise self.fatal(event, TOO_DEEP)
 
     def node(self, event: Any, keys: KeyPath) -> _Node:
         if isinstance(event, yaml.AliasEvent):

@@ -4,6 +4,9 @@ import re
 
 import yaml
 
+from trigen_cli.case.limits import MAX_NESTING
+
+TOO_DEEP = f"the nesting passes the limit of {MAX_NESTING} levels. Check the brackets."
 _CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -20,6 +23,10 @@ def explain_syntax_error(error: Exception, text: str) -> tuple[int, str]:
     problem, context = error.problem or "", error.context or ""
     indent = lines[here][: len(lines[here]) - len(lines[here].lstrip())]
 
+    if "nesting depth" in problem:  # the scanner looks ahead, and has a limit of its own
+        return here + 1, TOO_DEEP
+    if lines[here].startswith("```"):
+        return here + 1, "this line is a Markdown fence, and no part of the case. Remove it."
     if "\t" in indent or "\t" in lines[here][error.problem_mark.column :][:1]:
         return here + 1, "this line has a tab, which YAML does not allow here. Indent with spaces."
     if indent.strip(" "):

@@ -7,6 +7,7 @@ import numpy as np
 from trigen_cli.arrays import Floats
 from trigen_cli.case.limits import MAX_PERIODS
 from trigen_cli.case.tables.axis import Intervals, Setting, place_rows
+from trigen_cli.case.tables.body import Body
 from trigen_cli.case.tables.column_unit import column_unit
 from trigen_cli.case.tables.doubts import row_doubts, time_doubts, value_doubts
 from trigen_cli.case.tables.gaps import FILL_REMEDY, filled, unbroken
@@ -45,13 +46,11 @@ class ColumnReader:
 
     setting: Setting
     _grids: dict[tuple, list[Grid]] = field(default_factory=dict)
+    _bodies: dict[tuple, Body] = field(default_factory=dict)
     _stamps: dict[tuple, RowStamps] = field(default_factory=dict)
 
     def read(self, request: ColumnRequest) -> Column:
-        key = (request.file, request.options.encoding)
-        if key not in self._grids:
-            self._grids[key] = open_grids(request)
-        table = cut_table(find_header(self._grids[key], request), self.setting.typical_days)
+        table = self._table(request)
         place, fill = f"{table.grid.name}, column {table.name_of(table.column)}", request.options.fill
         if len(table.rows) > MAX_PERIODS:
             raise InputError(
@@ -99,6 +98,16 @@ class ColumnReader:
             tuple(notes),
             tuple(warnings),
         )
+
+    def _table(self, request: ColumnRequest) -> Table:
+        file = (request.file, request.options.encoding)
+        if file not in self._grids:
+            self._grids[file] = open_grids(request)
+        header = find_header(self._grids[file], request)
+        key = (header.grid, header.row)
+        if key not in self._bodies:
+            self._bodies[key] = Body(*key)
+        return cut_table(header, self._bodies[key], self.setting.typical_days)
 
     def _place(self, table: Table, numbers: Numbers, request: ColumnRequest) -> Intervals:
         assert table.time is not None

@@ -9,7 +9,7 @@ from trigen_cli.case.tables.numbers import is_number
 from trigen_cli.case.tables.request import ColumnRequest
 from trigen_cli.case.tables.table import Table, is_unit_row
 from trigen_cli.case.tables.text import quoted
-from trigen_cli.case.tables.units import MODEL_UNITS, Unit, parse_unit, unit_for
+from trigen_cli.case.tables.units import MODEL_UNITS, Unit, is_currency, parse_unit, unit_for
 from trigen_cli.errors import InputError
 
 _UNIT_HEADERS = (["unit"], ["units"], ["uom"], ["einheit"], ["unidad"], ["unidade"], ["unite"])
@@ -81,7 +81,7 @@ def _in_row_of_units(table: Table, request: ColumnRequest) -> str | None:
     for row in table.subheaders:
         cell = cell_at(row, table.column).strip()
         bare = cell.strip("[]() ")
-        if bare in ("", "-") or is_number(bare):
+        if bare in ("", "-") or is_number(bare) or (request.quantity == "price" and is_currency(bare)):
             continue
         unit = bare if parse_unit(bare) else unit_in(cell, request.quantity)
         if unit or is_unit_row(row):

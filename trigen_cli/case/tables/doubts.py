@@ -44,7 +44,7 @@ def row_doubts(table: Table, values: Floats) -> list[str]:
     is_sum = np.count_nonzero(values[:-1]) > 3 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4)
     if is_sum and not table.time:
         doubts.append((table.numbers[-1], "is the sum of the others. Remove it if it is a total."))
-    widths = np.fromiter(map(len, table.rows), int)
+    widths = table.widths
     short = np.flatnonzero((widths < np.median(widths)) & (widths > table.column))
     if len(short) and table.grid.separator and is_number(table.rows[widths.argmax()][widths[short[0]]]):
         doubts.append((table.numbers[short[0]], "has fewer cells than the others. Check that none is lost."))

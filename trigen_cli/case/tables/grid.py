@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 from trigen_cli.case.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS, MAX_TITLE_ROWS
@@ -44,6 +45,13 @@ class Grid:
 
 def cell_at(row: list[str], index: int) -> str:
     return row[index] if index < len(row) else ""
+
+
+def column_of(rows: list[list[str]], index: int) -> list[str]:
+    try:
+        return list(map(itemgetter(index), rows))
+    except IndexError:
+        return [cell_at(row, index) for row in rows]
 
 
 def filled_width(row: list[str]) -> int:

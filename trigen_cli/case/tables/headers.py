@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from trigen_cli.case.tables.request import Quantity
-from trigen_cli.case.tables.units import CENT_WORDS, fits, looks_like_unit, parse_unit
+from trigen_cli.case.tables.units import CENT_WORDS, fits, is_currency, looks_like_unit, parse_unit
 from trigen_cli.case.tables.weather import OTHER_NAMES
 
 LONGEST_HEADER = 300
@@ -13,9 +13,11 @@ _WORD = re.compile(r"[^\s_,:;]+")
 _REPORTING_FREQUENCY = re.compile(r"\]\s*\((Each Call|TimeStep|Hourly|Daily|Monthly|RunPeriod|Annual)\)\s*$")
 _GLUED_UNIT = re.compile(r"(?:(?<=[a-z]{2})|(?<=\w)\.)(?=(?:[kKMG]Wh?|[MG]J)(?![a-z]))")  # heatMW, heat.MW
 _MULTIPLIER = re.compile(
-    r"(?:[x×*] ?1[ ,.]?000|(?<![\d,.])'?000s?|\b(?:thousands?|millions?|tausend|tsd|mio|miles de))\b",
+    r"(?:[x×*] ?1[ ,.]?000|(?<![\d,.])'?000s?|\b10(?:\^|\*\*)\d|\b10[³⁶⁹]|\b1e\+?0?[369]|"
+    r"\b(?:thousands?|millions?|tausend|tsd|mio|miles de))\b",
     re.IGNORECASE,
 )
+_ALSO_NAMES = ("bar", "try", "var")  # are units only in brackets
 _LINKS = ("in", "en", "em", "/", "-")
 
 
@@ -46,8 +48,10 @@ def likeness(header: str, wanted: str) -> int:
     return int(is_possible and key in map(_key, _names(header)))
 
 
-def is_energyplus(header: str) -> bool:
-    return bool(_REPORTING_FREQUENCY.search(header))
+def reporting_frequency(header: str) -> str | None:
+    """How often EnergyPlus writes this column, if it is one of its variables."""
+    match = _REPORTING_FREQUENCY.search(header)
+    return match[1] if match else None
 
 
 def unit_in(header: str, quantity: Quantity) -> str | None:
@@ -62,8 +66,11 @@ def unit_in(header: str, quantity: Quantity) -> str | None:
     # "kWh/h (site)" has its unit before the bracket, and "Heat (C) kW" after it.
     candidates = [*inside, *([tail[1]] if tail else []), *_units_among_words(_BRACKETS.sub(" ", header))]
     stated = [text for text in candidates if text and (fits(text, quantity) or _is_surely_unit(text))]
+    stated = [text for text in stated if text in inside or text.lower() not in _ALSO_NAMES]
     stated += [text for text in inside if _units_among_words(text)]
     stated += [match[1] for match in brackets if match[1] and match[1].strip(" -")]
+    if quantity == "price":
+        stated = [text for text in stated if not is_currency(text)]
     if quantity == "price" and tail:
         stated += [f"/{tail[1]}"] if fits(f"/{tail[1]}", quantity) else []  # price_mwh
     if any(fits(text, "energy") for text in _units_among_words(header.replace("/", " ").replace(")", " "))):
@@ -91,13 +98,13 @@ def unit_in_title(text: str, quantity: Quantity) -> str | None:
 
 def _key(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "")
-    return " ".join(re.sub(r"[_\[\](){}]", " ", plain).lstrip("# ").split())
+    return " ".join(re.sub(r"[_\[\](){}]|(?<=[a-z])-(?=[a-z])", " ", plain).lstrip("# ").split())
 
 
 def _names(header: str) -> list[str]:
     names = list(OTHER_NAMES.get(header, ()))
     for match in _BRACKETS.finditer(header):
-        if match[1] is not None or looks_like_unit(match[0][1:-1]) or is_energyplus(header):
+        if match[1] is not None or looks_like_unit(match[0][1:-1]) or reporting_frequency(header):
             before, after = header[: match.start()], header[match.end() :]
             names += [before, f"{before} {after}"]
     if tail := _tail(_GLUED_UNIT.sub(" ", header)):
@@ -126,7 +133,9 @@ def _tail(header: str) -> tuple[str, str] | None:
 
 def _is_surely_unit(text: str) -> bool:
     """A short word, as in building_c or price_rt, is as likely part of the name."""
-    is_short = len(text) < 3 and text.isalpha() and text.lower() not in ("kw", "mw", "wh", "gj", "mj", "kj")
+    is_short = (
+        len(text) < 3 and text.isalpha() and text.lower() not in ("kw", "mw", "wh", "gj", "mj", "kj", "kg")
+    )
     return looks_like_unit(text) and not is_short
 
 

@@ -154,6 +154,6 @@ def _likely_header(grid: Grid) -> list[str]:
     for index, row in enumerate(grid.head[: MAX_TITLE_ROWS + 1]):
         if filled_width(row) <= len(best) or any(map(is_datum, row)):
             continue
-        if any(is_number(cell) for below in grid.head[index + 1 : index + 4] for cell in below):
+        if any(is_datum(cell) for below in grid.head[index + 1 : index + 4] for cell in below):
             best = row[: filled_width(row)]
     return [cell.strip()[:LONGEST_HEADER] for cell in best if cell.strip()]

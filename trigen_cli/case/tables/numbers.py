@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -17,7 +18,8 @@ _MISSING = frozenset(
     ("", "-", "--", "---", "–", "—", "?", "na", "n/a", "n/e", "n.a.", "n.d.", "#n/a", "#nv", "#n/d", "nan",
      "null", "none", "missing")
 )  # fmt: skip
-_PLAIN = re.compile(r" *[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)? *")
+_NOT_PLAIN = str.maketrans("", "", "0123456789.,eE+- ")
+_SIMPLE = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
 _EITHER_WAY = re.compile(r" *[-+]?[1-9][0-9]{0,2}[.,][0-9]{3} *")
 _DRESSED = re.compile(
     r"([-+]?) ?[€$£¥]? ?([-+]?[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?(?:[eE][-+]?[0-9]+)?)(-?) ?(.*)"
@@ -47,7 +49,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_marks(_undress(cell)[0]))
+    return bool(_SIMPLE.fullmatch(cell) or _marks(_undress(cell)[0]))
 
 
 def marks_shown(cells: Iterable[str]) -> set[str]:
@@ -58,10 +60,8 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
 
 def read_numbers(cells: list[str], mark: str | None, mark_elsewhere: Callable[[], str | None]) -> Numbers:
     """`mark_elsewhere` is asked only if the column itself, like 1.234, can be read both ways."""
-    if mark != "," and all(map(_PLAIN.fullmatch, cells)):
-        dotted = [cell for cell in cells if "." in cell and not isinstance(cell, ExactNumber)]
-        if mark or not dotted or not all(map(_EITHER_WAY.fullmatch, dotted)):
-            return _finite(Numbers(np.array(list(map(float, cells))), "." if dotted else None), cells)
+    if (plain := _plain(cells, mark)) is not None:
+        return _finite(plain, cells)
 
     parts = [_undress(cell) for cell in cells]
     exact = [isinstance(cell, ExactNumber) for cell in cells]
@@ -100,6 +100,24 @@ def read_numbers(cells: list[str], mark: str | None, mark_elsewhere: Callable[[]
                 re.sub(r"[, ']" if own == "." else r"[. ']", "", digits).replace(",", ".")
             )
     return _finite(result, cells)
+
+
+def _plain(cells: list[str], mark: str | None) -> Numbers | None:
+    """Most columns have digits and one decimal mark that leaves no doubt, and are read many times faster."""
+    text = "".join(cells)
+    own = "," if "," in text else "."
+    if text.translate(_NOT_PLAIN) or mark not in (None, own) or (own == "," and "." in text):
+        return None
+    try:
+        pointed = [cell.replace(",", ".") for cell in cells] if own == "," else cells
+        values = np.fromiter(map(float, pointed), float, len(cells))
+    except ValueError:
+        return None
+    marked = (cell for cell in cells if own in cell and not isinstance(cell, ExactNumber))
+    first = next(marked, None)
+    if first and not mark and all(map(_EITHER_WAY.fullmatch, chain([first], marked))):
+        return None
+    return Numbers(values, own if first else None)
 
 
 def _has_stray_mark(numbers: list[str], mark: str) -> bool:

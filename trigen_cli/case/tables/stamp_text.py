@@ -36,6 +36,20 @@ _TIME = re.compile(
     r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?|(?= ?[AaPp]))"
     r" ?(?:([AaPp])\.? ?[Mm]\.?|h|Uhr)? ?(?:(?:UTC|GMT)?([-+]\d\d?)(?::?(\d\d))?|\(?([A-Z]{1,4})\)?)?"
 )
+_DATE_DASH_TIME = re.compile(rf"({_DATE}) [-–] (\d\d?:\d\d.*)")
+_RARER_FORMS = tuple(
+    (re.compile(pattern), usual)
+    for pattern, usual in (
+        (rf"^{_DATE_DASH_TIME.pattern}", r"\1 \2"),
+        (r"^(\d{4})[.年년] ?(\d\d?)[.月월] ?(\d\d?)[.日일] ?", r"\1-\2-\3 "),
+        (rf"^(\d{{4}})-({_NAME})-(\d\d?)", r"\3-\2-\1"),
+        (rf"(\d) de ({_NAME}) de (\d)", r"\1 \2 \3"),
+        (rf"^(?:{_NAME} )?({_NAME}) (\d\d?) (\d\d:\d\d:\d\d) (\d{{4}})$", r"\2 \1 \4 \3"),  # C's asctime
+        (rf"^({_NAME}) (\d\d?),? (?=\d\d?:)", r"\2 \1 "),
+        (rf"^(\d\d?:\d\d(?::\d\d)?),? ({_DATE})$", r"\2 \1"),
+        (" $", ""),
+    )
+)
 _RANGE = re.compile(r" (?:-|–|to|bis) ")
 
 
@@ -62,14 +76,22 @@ def split_stamp(cell: str) -> tuple[str, str] | None:
     """The date's text and the time's, either of which may be empty."""
     if len(cell) > 100:
         return None
-    if match := _STAMP.fullmatch(cell):
+    if match := _STAMP.fullmatch(cell) or _STAMP.fullmatch(_respelt(cell)):
         return (match[1], match[2] or "") if _date_parts(match[1]) else None
     return ("", cell) if re.match(r"\d\d?(:\d\d|h\d\d| ?[AaPp]\.?[Mm])", cell) else None
+
+
+def _respelt(cell: str) -> str:
+    for pattern, usual in _RARER_FORMS:
+        cell = pattern.sub(usual, cell)
+    return cell
 
 
 def split_range(cell: str) -> tuple[str, str]:
     """The start and the end of "00:00 - 01:00". The end is empty for a single stamp."""
     start, *end = _RANGE.split(cell, maxsplit=1)
+    if end and ":" not in start and _DATE_DASH_TIME.fullmatch(cell):
+        return cell, ""
     return start, "".join(end)
 
 
@@ -97,6 +119,8 @@ def time_of_day(text: str) -> TimeOfDay | None:
         return TimeOfDay(0)
     if re.fullmatch(r"\d{4}(\d\d)?Z?", text):
         text = f"{text[:2]}:{text[2:4]}:{text[4:].rstrip('Z') or '00'}{'Z' * text.endswith('Z')}"
+    text = re.sub(r"^(\d\d?) ?h?$", r"\1:00", text)
+    text = re.sub(r"([-+]\d\d:?\d\d)(?:\[[\w/]+\]| [A-Z]{3,4})$", r"\1", text)  # the offset says it all
     match = _TIME.fullmatch(text)
     if not match or (match[7] and match[7] not in _ZONE_HOURS):
         return None

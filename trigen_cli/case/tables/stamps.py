@@ -35,6 +35,7 @@ _EXCEL_DAYS_TO_1970 = 25_569
 _HEADER_ZONES = {"CET/CEST": "Europe/Brussels", "WET/WEST": "Europe/Lisbon", "EET/EEST": "Europe/Athens"}
 _ZONE_HEADERS = ("timezone", "tz", "zeitzone")
 _PLAIN_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?", re.ASCII)
+_ZEROED = str.maketrans("123456789", "0" * 9)
 _NOT_A_STAMP = "is not a date or a time. Write it like 2025-01-31 18:00."
 
 
@@ -146,6 +147,9 @@ def _counted(table: Table, time: TimeColumns) -> RowStamps:
 def _written(
     table: Table, time: TimeColumns, order: str | None, typical_days: bool, has_periods: bool = False
 ) -> RowStamps:
+    is_one_column = time.form == "text" and len(time.used) == 1 and not time.end
+    if is_one_column and (plain := _plain_iso(table.cells(time.used[0]))) is not None:
+        return RowStamps(plain, "dated")
     texts, end_texts = _texts(table, time), None
     if time.end:
         end_texts = _joined(table, time.end)
@@ -182,13 +186,17 @@ def _written(
 
 def _plain_iso(texts: list[str]) -> Indices | None:
     """The commonest form, which numpy reads many times faster."""
-    if not all(map(_PLAIN_ISO.fullmatch, texts)):
+    shape = texts[0].translate(_ZEROED)
+    if not _PLAIN_ISO.fullmatch(texts[0]) or "\n".join([*texts, ""]).translate(_ZEROED) != f"{shape}\n" * len(
+        texts
+    ):
         return None
     try:
         seconds = np.array(texts, dtype="datetime64[s]").astype(np.int64)
     except ValueError:
         return None
-    return None if _has_mixed_years(seconds // DAY) else seconds
+    is_in_range = np.datetime64("1900", "s").astype(np.int64) <= seconds.min() and seconds.max() < 2**32
+    return seconds if is_in_range and not _has_mixed_years(seconds // DAY) else None
 
 
 def _texts(table: Table, time: TimeColumns) -> list[str]:

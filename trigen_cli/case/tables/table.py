@@ -4,32 +4,26 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
-from trigen_cli.case.tables.delimited import join_dates_and_times
-from trigen_cli.case.tables.grid import Grid, cell_at, filled_width
-from trigen_cli.case.tables.headers import is_energyplus, unit_in, words
+from trigen_cli.arrays import Indices, Mask
+from trigen_cli.case.tables.body import SUM_WORDS, TOTAL_WORDS, Body
+from trigen_cli.case.tables.grid import Grid, cell_at, column_of, filled_width
+from trigen_cli.case.tables.headers import reporting_frequency, unit_in, words
 from trigen_cli.case.tables.locate import Header, is_datum
 from trigen_cli.case.tables.numbers import is_missing, is_number, marks_shown, read_numbers
 from trigen_cli.case.tables.stamp_text import looks_like_stamp
 from trigen_cli.case.tables.text import quoted
-from trigen_cli.case.tables.time_columns import TimeColumns, find_time_columns
+from trigen_cli.case.tables.time_columns import TimeColumns, find_time_columns, names_time
 from trigen_cli.case.tables.units import looks_like_unit
 from trigen_cli.errors import InputError
 
 MOST_FAULTS = 5  # of one column
 _SAMPLE_ROWS = 12
-_SUM_WORDS = frozenset(
-    ("total", "totals", "totale", "totales", "totaal", "subtotal", "sum", "summe", "suma", "soma", "somme",
-     "gesamt", "gesamtsumme", "zwischensumme")
-)  # fmt: skip
-_TOTAL_WORDS = _SUM_WORDS | frozenset(
-    ("average", "avg", "mean", "mittelwert", "promedio", "media", "moyenne", "min", "max", "minimum",
-     "maximum")
-)  # fmt: skip
 # These may as well name a period, so the row's value must bear them out.
-_SUMMARY_WORDS = _TOTAL_WORDS | {"peak", "annual", "year", "yearly", "jahr", "anual", "ano"}
+_SUMMARY_WORDS = TOTAL_WORDS | {"peak", "annual", "year", "yearly", "jahr", "anual", "ano"}
 _FIGURES = (np.sum, np.mean, np.max, np.min)
 _FOOTNOTE = re.compile(r"\d+\)? +[^\W\d]{3}")
 
@@ -46,6 +40,7 @@ class Table:
     time: TimeColumns | None = None
     rows: list[list[str]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
+    widths: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
     left_out: list[int] = field(default_factory=list)
     doubtful: list[int] = field(default_factory=list)  # left out, though they hold a number and say no total
 
@@ -54,7 +49,7 @@ class Table:
         return next(filter(is_unit_row, self.subheaders), [])
 
     def cells(self, column: int) -> list[str]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        return column_of(self.rows, column)
 
     def name_of(self, column: int) -> str:
         return " ".join(cell_at(self.header, column).split())[:100] or str(column + 1)
@@ -94,36 +89,34 @@ def _looks_grouped(cells: list[str]) -> bool:
     )
 
 
-def cut_table(found: Header, typical_days: bool) -> Table:
-    grid, column = found.grid, found.columns[0]
-    cells, numbers = grid.rows
+def cut_table(found: Header, body: Body, typical_days: bool) -> Table:
+    grid, column, rows = found.grid, found.columns[0], body.rows
     table = Table(grid, found.cells, column)
-    body = cells[found.row + 1 :]
-    if grid.is_spaced:
-        body = [join_dates_and_times(row) if len(row) > len(table.header) else row for row in body]
-    first = _first_row_of_data(body, column)
-    table.subheaders = body[:first]
-    sample = body[first : first + _SAMPLE_ROWS]
+    first = _first_row_of_data(rows, column)
+    table.subheaders = rows[:first]
+    sample = rows[first : first + _SAMPLE_ROWS]
     table.time = find_time_columns(table.header, table.units, sample, column, typical_days)
     if table.time:
-        kept, left_out = _timed_rows(table, table.time, body, first)
+        is_kept, left_out = _timed_rows(table, table.time, body, first)
     else:
-        kept, left_out = _untimed_rows(table, body, first)
-    if not kept:
-        raise InputError(f"{grid.name} has no data below its header in row {numbers[found.row]}. Add it.")
-    below = list(numbers[found.row + 1 :])
-    table.rows, table.numbers = [body[index] for index in kept], [below[index] for index in kept]
-    left_out = sorted({*left_out, *(index for index in range(first) if any(map(is_datum, body[index])))})
-    _check_one_header(table, {below[index]: body[index] for index in left_out if kept[0] < index < kept[-1]})
-    around = [*cells[: found.row], *(body[index] for index in left_out if index > kept[-1])]
-    table.remarks = [
-        cell for row in around if not _is_total(row, body[first]) for cell in row if cell.strip()
-    ]
+        is_kept, left_out = _untimed_rows(table, body, first)
+    kept = np.flatnonzero(is_kept)
+    if not len(kept):
+        row = grid.rows.numbers[found.row]
+        raise InputError(f"{grid.name} has no data below its header in row {row}. Add it.")
+    below, flags = body.numbers, is_kept.tolist()
+    table.rows, table.numbers = list(compress(rows, flags)), list(compress(below, flags))
+    table.widths = body.widths[kept]
+    left_out = sorted({*left_out, *(index for index in range(first) if any(map(is_datum, rows[index])))})
+    _check_one_header(table, {below[index]: rows[index] for index in left_out if kept[0] < index < kept[-1]})
+    first_row = rows[min(first, kept[-1])]
+    around = [*body.titles, *(rows[index] for index in left_out if index > kept[-1])]
+    table.remarks = [cell for row in around if not _is_total(row, first_row) for cell in row if cell.strip()]
     table.left_out = [below[index] for index in left_out]
     table.doubtful = [
         below[index]
         for index in left_out
-        if is_number(cell_at(body[index], column)) and not _is_total(body[index], body[first])
+        if is_number(cell_at(rows[index], column)) and not _is_total(rows[index], first_row)
     ]
     _check_widths(table)
     return table
@@ -161,7 +154,7 @@ def is_unit_row(row: list[str]) -> bool:
 
 
 def _is_ruler(row: list[str]) -> bool:
-    return all(re.fullmatch(r"[-=_+ ]{4,}|", cell.strip()) for cell in row)
+    return all(re.fullmatch(r"[-=_+ ]{4,}|```|", cell.strip()) for cell in row)
 
 
 def _is_comment(row: list[str], first_row: list[str]) -> bool:
@@ -174,70 +167,93 @@ def _is_total(row: list[str], first_row: list[str]) -> bool:
     """Its label stands first, or in place of a number or a stamp. "max" in a column of notes is no label."""
     lead = next((index for index, cell in enumerate(row) if cell.strip()), 0)
     for index, cell in enumerate(row):
-        if not is_number(cell) and _TOTAL_WORDS.intersection(words(cell)[:2]):
+        if not is_number(cell) and TOTAL_WORDS.intersection(words(cell)[:2]):
             usual = cell_at(first_row, index).strip()
-            is_sum = _SUM_WORDS.intersection(words(cell)) and not _TOTAL_WORDS.intersection(words(usual))
+            is_sum = SUM_WORDS.intersection(words(cell)) and not TOTAL_WORDS.intersection(words(usual))
             if is_datum(usual) or (index == lead and is_sum):
                 return True
     return False
 
 
-def _timed_rows(
-    table: Table, time: TimeColumns, body: list[list[str]], first: int
-) -> tuple[list[int], list[int]]:
-    date_key, key, column = time.used[0], time.used[-1], table.column
+def _timed_rows(table: Table, time: TimeColumns, body: Body, first: int) -> tuple[Mask, list[int]]:
+    """Which rows are data, and which of the others hold something."""
+    date_key, key, column, rows = time.used[0], time.used[-1], table.column, body.rows
 
     def is_stamped(row: list[str]) -> bool:
         # Anything that starts like a stamp is kept, so that a mistyped one is refused and not dropped.
         text = cell_at(row, key).lstrip(" +'")
         return looks_like_stamp(text) or (text[:1].isdigit() and not _FOOTNOTE.match(text))
 
-    last = next((index for index in reversed(range(len(body))) if is_stamped(body[index])), len(body))
-    widest = max(key, date_key)
-    kept, left_out = list[int](), list[int]()
-    for index, row in enumerate(body[first:], start=first):
-        if index <= last and len(row) > widest and row[key][:1].isdigit() and row[date_key][:1].isdigit():
-            kept.append(index)
-        elif filled_width(row) and row != table.header:
-            label = cell_at(row, date_key).strip()
-            is_footer = index > last and not is_datum(label)
-            if is_footer and not label:
-                is_footer = index < last + _SAMPLE_ROWS and _is_summary(
-                    [*(body[i] for i in kept), row], column
-                )
-            is_bare = not (is_number(cell_at(row, column)) or is_stamped(row) or looks_like_stamp(label))
-            is_other = is_footer or is_bare or _is_total(row, body[first]) or _is_comment(row, body[first])
-            (left_out if is_other else kept).append(index)
-    if is_energyplus(table.header[column]):
-        # A variable that is reported less often than others is blank in between.
-        kept = [index for index in kept if cell_at(body[index], column).strip()]
-    return kept, left_out
-
-
-def _untimed_rows(table: Table, body: list[list[str]], first: int) -> tuple[list[int], list[int]]:
-    first_row = body[first] if first < len(body) else []
-    end = len(body)
-    while end and _is_footer(table, body, end - 1, first_row):
-        end -= 1
-    kept, left_out = [], []
-    for index, row in enumerate(body):
-        if index < first and _is_subheader(row, table.column):
+    last = next((index for index in reversed(range(len(rows))) if is_stamped(rows[index])), len(rows))
+    unusual = body.without_digit(key) | body.without_digit(date_key) | set(range(last + 1, len(rows)))
+    is_kept, left_out = np.arange(len(rows)) >= first, list[int]()
+    for index in sorted(unusual - set(range(first))):
+        row = rows[index]
+        if not filled_width(row) or row == table.header:
+            is_kept[index] = False
             continue
-        if not filled_width(row):
-            # In a single column, an empty row may be a missing value.
-            if index < end and filled_width(table.header) == 1:
-                kept.append(index)
-        elif index >= end or row == table.header or _is_comment(row, first_row) or _is_total(row, first_row):
+        label = cell_at(row, date_key).strip()
+        is_footer = index > last and not is_datum(label)
+        if is_footer and not label:
+            is_footer = index < last + _SAMPLE_ROWS and _is_summary(
+                list(compress(rows, is_kept[: index + 1])), column
+            )
+        is_bare = not (is_number(cell_at(row, column)) or is_stamped(row) or looks_like_stamp(label))
+        is_total = index in body.with_total_word and _is_total(row, rows[first])
+        if is_footer or is_bare or is_total or _is_comment(row, rows[first]):
+            is_kept[index] = False
             left_out.append(index)
-        else:
-            kept.append(index)
-    return kept, left_out
+    if frequency := reporting_frequency(table.header[column]):
+        is_kept &= ~_between_reports(table, rows, key, frequency)
+    return is_kept, left_out
 
 
-def _is_subheader(row: list[str], column: int) -> bool:
+def _between_reports(table: Table, rows: list[list[str]], key: int, frequency: str) -> Mask:
+    """EnergyPlus leaves a variable blank until it is due. A blank in a row where it is due is a gap."""
+    due = {"Hourly": ":00:00", "Daily": "24:00:00"}.get(frequency)
+    if frequency in ("Each Call", "TimeStep"):
+        has_finer = frequency == "TimeStep" and "Each Call" in map(reporting_frequency, table.header)
+        due = None if has_finer else ""
+    pairs = zip(column_of(rows, table.column), column_of(rows, key), strict=True)
+    return np.array(
+        [not cell.strip() and (due is None or not stamp.rstrip().endswith(due)) for cell, stamp in pairs]
+    )
+
+
+def _untimed_rows(table: Table, body: Body, first: int) -> tuple[Mask, list[int]]:
+    rows = body.rows
+    first_row = rows[first] if first < len(rows) else []
+    end = len(rows)
+    while end and _is_footer(table, rows, end - 1, first_row):
+        end -= 1
+    unusual = body.without_digit(0) | body.with_total_word | {*range(first), *range(end, len(rows))}
+    if cell_at(table.header, 0).lstrip()[:1].isdigit():
+        unusual |= {index for index, row in enumerate(rows) if row == table.header}
+    is_kept, left_out = np.ones(len(rows), dtype=bool), []
+    for index in sorted(unusual):
+        row = rows[index]
+        if index < first and _is_subheader(row, table):
+            is_kept[index] = False
+        elif not filled_width(row):
+            # In a single column, an empty row may be a missing value.
+            is_kept[index] = index < end and filled_width(table.header) == 1
+        elif (
+            index >= end
+            or row == table.header
+            or _is_comment(row, first_row)
+            or (index in body.with_total_word and _is_total(row, first_row))
+        ):
+            is_kept[index] = False
+            left_out.append(index)
+    return is_kept, left_out
+
+
+def _is_subheader(row: list[str], table: Table) -> bool:
     """Without stamps, other text above the first number may be a period's faulty value."""
-    has_unit = is_unit_row(row) or unit_in(cell_at(row, column), "power") is not None
-    return has_unit or _is_ruler(row) or any(map(is_datum, row))
+    has_unit = is_unit_row(row) or unit_in(cell_at(row, table.column), "power") is not None
+    # A period whose values are missing still has its number.
+    has_no_units = table.column > 0 and names_time(table.header[0]) and all(map(is_missing, row))
+    return has_unit or has_no_units or _is_ruler(row) or any(map(is_datum, row))
 
 
 def _is_footer(table: Table, body: list[list[str]], index: int, first_row: list[str]) -> bool:
@@ -284,15 +300,12 @@ def _check_widths(table: Table) -> None:
     """A separator inside a number or a name moves every later cell to the wrong column."""
     grid, width = table.grid, filled_width(table.header)
     if grid.is_spaced:
-        odd = [index for index, row in enumerate(table.rows) if len(row) != width]
+        odd = np.flatnonzero(table.widths != width).tolist()
         remedy = "Save the file with commas, semicolons or tabs between the cells."
     elif grid.separator:
         allowed = width if grid.separator == "," else len(table.header)
-        odd = [
-            index
-            for index, row in enumerate(table.rows)
-            if len(row) > allowed and filled_width(row) > allowed
-        ]
+        longer = np.flatnonzero(table.widths > allowed).tolist()
+        odd = [index for index in longer if filled_width(table.rows[index]) > allowed]
         if grid.separator == "," and not odd:
             odd = _pushed_into_blank_cells(table)
         remedy = "Name every column, and put quotes around a cell that holds the separator."
@@ -310,7 +323,7 @@ def _check_widths(table: Table) -> None:
 
 def _pushed_into_blank_cells(table: Table) -> list[int]:
     """Rows in which 1,200 took up two cells, and a last column that is blank elsewhere hides it."""
-    longer = [index for index, row in enumerate(table.rows) if len(row) > len(table.header)]
+    longer = np.flatnonzero(table.widths > len(table.header)).tolist()
     if not longer or len(longer) == len(table.rows):
         return []
     usual = max(filled_width(row) for row in table.rows if len(row) <= len(table.header))

@@ -52,7 +52,9 @@ _CURRENCY = (
 _CENTS = rf"{_CURRENCY}?(?:c|ct|cts|c[eé]nts?|c[eé]ntimos|centimes|¢|p|pence|rp|øre|öre|ore){_CURRENCY}?"
 CENT_WORDS = ("ct", "cent", "cents", "¢", "pence")  # alone, they are per kWh
 # Say what is counted, and not in which unit: taxes, and a fuel's heating value.
-_QUALIFIER = r",? (?:(?:ex|in)cl?\.? ?vat|net|gross|netto|brutto|ht|ttc|pc[is]|[hl]hv|avg)$"
+_QUALIFIER = (
+    r",? (?:(?:ex|in)cl?\.? ?vat|net|gross|netto|brutto|ht|ttc|pc[is]|[hl]hv|avg|thermal|electric(?:al)?)$"
+)
 # Units of other things. A header that has one must not pass for a header with none.
 _FOREIGN = re.compile(
     rf"[kmg]?(va|var|varh|vah|wp)|[ns]?m3|ft3|[cm]cf|l|litres?|liters?|gal|kg|k?lbs?|hp|thermies?"
@@ -88,7 +90,7 @@ MODEL_UNITS: dict[Quantity, str] = {
     "plain": "",
 }
 # Amounts in a period, which become a rate once divided by its length.
-_SUMMED_KIND = {"power": "energy", "irradiance": "irradiation"}
+_SUMMED_KIND = {"power": "energy", "irradiance": "irradiation", "plain": "full-load hours"}
 _EXAMPLES: dict[Quantity, str] = {
     "power": "W, kW, MW, kWh, MWh, GJ, kJ/h, Btu/h, kBtu, MMBtu, therm or ton",
     "energy": "Wh, kWh, MWh, GJ, MMBtu or therm",
@@ -103,7 +105,7 @@ _EXAMPLES: dict[Quantity, str] = {
 def parse_unit(text: str) -> Unit | None:
     if re.search(r"(?<![A-Za-z])m(W|J)", text):  # milli, or a slip for mega
         return None
-    if text.strip() in ("-", "1"):
+    if text.strip().lower() in ("-", "1", "p.u.", "0-1", "0..1", "fraction", "ratio"):
         return Unit("plain")
     top, *below = _parts(text)
     if not below:
@@ -118,6 +120,11 @@ def looks_like_unit(text: str) -> bool:
     parts = _parts(text)
     is_known = [part in _NAMED or bool(_FOREIGN.fullmatch(part)) for part in parts]
     return any(is_known) or parse_unit(text) is not None
+
+
+def is_currency(text: str) -> bool:
+    """Alone it says nothing about a price's size, so such a column has no unit."""
+    return bool(re.fullmatch(_CURRENCY, text.strip().lower()))
 
 
 def fits(text: str, quantity: Quantity) -> bool:
@@ -150,7 +157,7 @@ def _parts(text: str) -> list[str]:
     plain = re.sub(r"[\s_]per[\s_]|^per[\s_]|[\s·.](?=m\^?-2)", "/", plain.strip()).replace("-2", "2")
     plain = re.sub(r"co2(e|eq|-eq)?|[\s_.·*^()-]", "", plain)
     # kWe, kWth and MWh_el are kW and MWh.
-    return [re.sub(r"^([kmg]wh?)(e|el|t|th|c|f)$", r"\1", part) for part in plain.split("/")]
+    return [re.sub(r"^([kmg]wh?)(e|el|t|th|c|f|(?<=h)rs?)$", r"\1", part) for part in plain.split("/")]
 
 
 def _ratio(top: str, below: str) -> Unit | None:
@@ -162,8 +169,11 @@ def _ratio(top: str, below: str) -> Unit | None:
         if not top or re.fullmatch(_CURRENCY, top):
             return Unit("price", 1 / _KWH_IN[below])
         return Unit("price", 0.01 / _KWH_IN[below]) if re.fullmatch(_CENTS, top) else None
-    if top in _KW_IN and below in _KW_IN:
-        return Unit("plain", _KW_IN[top] / _KW_IN[below])
+    rated = _KW_IN.get(below.removesuffix("p"))  # kWp is a solar array's rating
+    if rated and top in _KW_IN:
+        return Unit("plain", _KW_IN[top] / rated)
+    if rated and top in _KWH_IN:
+        return Unit("full-load hours", _KWH_IN[top] / rated)
     if top in _KG_IN and below in _HOURS_IN:
         return Unit("mass_flow", _KG_IN[top] / _HOURS_IN[below] / 3600)
     if top in _KWH_IN and below in _HOURS_IN:
