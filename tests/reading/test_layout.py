@@ -55,6 +55,10 @@ def test_other_code_page_is_named_in_the_case(write):
         f"time,heat\n{T0},1.5\nSubtotal,1.5\ntime,heat\n{T1},1200.25\n,1201.75\n2 rows exported\n",
         f'time,heat,note\n{T0},1.5,"two\nlines"\n{T1},1200.25,\n',
         f"time,x,time,heat\n{T2},0,{T0},1.5\n,,{T1},1200.25\n",
+        "hour,heat\n-,-\n1,1.5\n2,1200.25\n",
+        "```\nn,heat\n1,1.5\n2,1200.25\n```\n",
+        "n,heat\n1,1.5\n2025 total,1.5\n2,1200.25\n",
+        "2025,heat\n1,1.5\n2025,heat\n2,1200.25\n",
         "heat\n1.5 kW\n1200.25 kW\n",
     ],
 )
@@ -83,6 +87,12 @@ def test_thousands_or_decimals_is_not_guessed(write, text):
     assert values(path, decimal=".")[0] == (1234 if "1,234" in text else 1.234)
 
 
+def test_hyphen_joins_words_but_a_sign_is_part_of_the_name(write):
+    path = write("Day Ahead,A-\n1,2\n")
+    assert values(path, "day-ahead") == [1]
+    assert "has no column" in refusal(read, path, "A")
+
+
 def test_other_columns_settle_the_decimal_mark(write):
     assert values(write("heat;cold\n1.234;0,5\n")) == [1234]
     assert values(write("heat;cold\n1.234;0.5\n", "b.csv")) == [1.234]
@@ -109,6 +119,8 @@ def test_other_columns_settle_the_decimal_mark(write):
         ('n,heat,note\n1,1,"open\n2,2,\n3,3,\n', "row 2: a quote opens here"),
         ("heat,heat\n1,2\n", "2 columns that answer"),
         ("heat_kw,heat_mwh\n1,2\n", "2 columns that answer"),
+        ("date\n2025-01-06\n", 'Its columns are "date"'),
+        ("cold,heat\n-,-\n1,2\n", "row 2"),
         ("n,heet\n1,2\n", 'Did you mean "heet"?'),
         ("1,2\n3,4\n", "needs a row of column names"),
         ("n,heat\n", "no data below"),
@@ -181,6 +193,11 @@ def test_date_and_time_cells(tmp_path, midnight):
     day = datetime(2025, 1, 6)
     path = workbook(tmp_path, Data=[["Date", "Time", "heat"], [day, time(23), 1], [day, midnight, 2]])
     assert clock(read(path)) == ["2025-01-06 22:00", "2025-01-06 23:00"]
+
+
+def test_formulas_that_were_never_calculated(tmp_path):
+    path = workbook(tmp_path, loads=[["n", "heat"], [1, "=A2*2"], [2, "=A3*2"]])
+    assert "If it holds formulas" in refusal(read, path)
 
 
 def test_cell_shown_as_percent_is_divided_once(tmp_path):

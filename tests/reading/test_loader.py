@@ -101,3 +101,17 @@ def test_urdb_in_any_encoding(load, write, encoding):
     tariff = load(URDB_CASE).spec.tariffs["electricity"]
     assert [band.rate for band in tariff.energy] == approx([0.11, 0.2])
     assert tariff.fixed_per_month == 30
+
+
+@pytest.mark.parametrize("spelt", [str, float])
+def test_urdb_numbers_as_other_programs_write_them(load, write, spelt):
+    write(json.dumps(URDB), "rate.json")
+    expected = load(URDB_CASE).digest
+    write(json.dumps(json.loads(json.dumps(URDB), parse_int=spelt, parse_float=spelt)), "rate.json")
+    assert load(URDB_CASE).digest == expected
+
+
+@pytest.mark.parametrize(("rate", "cause"), [("null", "a rate is null"), ("NaN", "NaN is not a number")])
+def test_urdb_rate_without_a_number_is_not_free(load, write, rate, cause):
+    write(json.dumps(URDB).replace('"rate": 0.2', f'"rate": {rate}'), "rate.json")
+    assert cause in refusal(load, URDB_CASE)

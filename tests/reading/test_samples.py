@@ -147,3 +147,9 @@ def test_energyplus_variable_reported_less_often_than_others(write):
     columns = read(write(text), "B")
     assert columns.values[0] == approx([1, 2])
     assert clock(columns)[0][5:] == "01-02 00:00"
+
+
+@pytest.mark.parametrize("frequency", ["Hourly", "TimeStep"])
+def test_energyplus_blank_where_a_value_is_due_is_a_gap(write, frequency):
+    text = f"Date/Time,A [W]({frequency})\n 01/02  01:00:00,\n 01/02  02:00:00,2\n 01/02  03:00:00,3\n"
+    assert "row 2" in refusal(read, write(text), "A")

@@ -21,6 +21,16 @@ LAST_HOURS = ["2025-01-13 22:00", "2025-01-13 23:00"]
         ("time", "2025-01-13 22:00-23:00", "2025-01-13 23:00-24:00"),
         ("time", "2025-01-13 23:00", "2025-01-13 24:00"),
         ("time", "2025-01-13 21:59:58", "2025-01-13 23:00:03"),
+        ("time", "2025-01-13 22", "2025-01-13 23"),
+        ("time", "13/01/2025 22h", "13/01/2025 23h"),
+        ("time", "13.01.2025 - 22:00", "13.01.2025 - 23:00"),
+        ("time", "22:00 13/01/2025", "23:00 13/01/2025"),
+        ("time", "2025年1月13日 22:00", "2025年1月13日 23:00"),
+        ("time", "2025. 01. 13. 22:00", "2025. 01. 13. 23:00"),
+        ("time", "2025-Jan-13 22:00", "2025-Jan-13 23:00"),
+        ("time", "13 de enero de 2025 22:00", "13 de enero de 2025 23:00"),
+        ("time", "Mon Jan 13 22:00:00 2025", "Mon Jan 13 23:00:00 2025"),
+        ("time", "2025-01-13T22:00+01:00[Europe/Berlin]", "2025-01-13 23:00 +0100 CET"),
         ("time", "202501132200", "202501132300"),
         ("time", "45670,9166667", "45670,9583333"),
         ("timestamp", "1736805600", "1736809200"),
@@ -42,6 +52,11 @@ LAST_HOURS = ["2025-01-13 22:00", "2025-01-13 23:00"]
 def test_forms_of_the_same_two_hours(write, header, first, second):
     columns = read(write(stamped([first, second], f"{header};heat", ";")))
     assert (clock(columns), columns.hours.tolist()) == (LAST_HOURS, [1, 1])
+
+
+def test_month_and_day_without_a_year(write):
+    columns = read(write(stamped(['"Mar 2, 12:00 am"', '"Mar 2, 01:00 am"'])))
+    assert (clock(columns)[1][5:], columns.year_known) == ("03-02 01:00", False)
 
 
 def test_counters_are_not_stamps(write):
@@ -195,3 +210,30 @@ def test_stamps_that_follow_the_case_s_pattern(write):
 def test_times_of_day_give_the_step(write):
     columns = read(write(stamped(["00:00", "12:00", "00:00", "12:00"])))
     assert (columns.hours.tolist(), columns.starts) == ([12] * 4, None)
+
+
+@pytest.mark.parametrize(
+    ("days", "counts", "hours", "night"),
+    [
+        (("2025-03-29", "2025-03-30"), (24, 23), 1, [0, 1, 3, 4]),
+        (("2025-10-25", "2025-10-26"), (24, 25), 1, [0, 1, 2, 2]),
+        (("2025-01-13", "2025-01-14"), (48, 48), 0.5, [0, 0, 1, 1]),
+    ],
+)
+def test_periods_numbered_within_each_day(write, days, counts, hours, night):
+    rows = [f"{day},{n + 1}" for day, count in zip(days, counts, strict=True) for n in range(count)]
+    columns = read(write(stamped(rows, "date,period,heat")), timezone="Europe/Madrid")
+    assert columns.values[0].tolist() == list(range(1, len(rows) + 1))
+    assert set(columns.hours) == {hours}
+    assert [int(text[11:13]) for text in clock(columns)[counts[0] :][:4]] == night
+
+
+@pytest.mark.parametrize("months", [("2024-01", "2024-02"), ("01/2024", "02/2024"), ("Jan-24", "Feb-24")])
+def test_monthly_bills_are_spread_over_their_months(write, months):
+    columns = read(write(f"month,heat_kwh\n{months[0]},744\n{months[1]},1392\n"))
+    assert (columns.hours.tolist(), columns.values[0].tolist()) == ([744, 696], [1, 2])
+
+
+def test_brazil_changed_its_clocks_at_midnight(write):
+    stamps = ["2017-02-18 22:00", "2017-02-18 23:00", "2017-02-18 23:00", "2017-02-19 00:00"]
+    assert clock(read(write(stamped(stamps)))) == stamps

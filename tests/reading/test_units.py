@@ -53,6 +53,15 @@ def test_power_in_half_hours(write, header, kw):
         ("price (ct) per kWh", "price", 0.5),
         ("price ($/therm)", "price", 50 / 29.30711),
         ("price_rt", "price", 50),
+        ("Price (EUR)", "price", 50),
+        ("Price per MWh ($)", "price", 0.05),
+        ("price_mwh_eur", "price", 0.05),
+        ("LMP ($/MWHr)", "price", 0.05),
+        ("Heat (MW thermal)", "power", 50_000),
+        ("hotel_bar", "power", 50),
+        ("heat_pump_cop", "plain", 50),
+        ("pv (W/kWp)", "plain", 0.05),
+        ("pv [p.u.]", "plain", 50),
         ("building_c", "power", 50),
         ("Heat (north wing)", "power", 50),
         ("MWh delivered", "power", 50_000),
@@ -82,6 +91,8 @@ def test_other_headers(write, header, quantity, expected):
         "a [mW]",
         "a [bar]",
         "a (1000 kWh)",
+        "a (10^3 kWh)",
+        "steam_kg",
         "a (EUR/MWh)",
         "Chiller 500 ton",
     ],
@@ -90,6 +101,20 @@ def test_unit_that_cannot_be_converted_is_refused_until_the_case_gives_one(write
     path = write(f"{header}\n2\n")
     assert "Set unit" in refusal(read, path, header)
     assert values(path, header, unit="MW", scale=3) == [6000]
+
+
+def test_yield_per_rated_power_is_divided_by_the_period(write):
+    assert values(write("pv [kWh/kWp]\n0.2\n"), "pv", "plain", step=(0.25,)) == [0.8]
+
+
+def test_kw_per_ton_is_not_taken_for_a_cop(write):
+    assert "Set unit" in refusal(read, write("chiller (kW/ton)\n0.6\n"), "chiller", "plain")
+
+
+@pytest.mark.parametrize("head", ["n,price (EUR)", "n,price\n-,$"])
+def test_currency_alone_leaves_a_large_price_in_doubt(write, head):
+    (warning,) = read(write(f"{head}\n1,85\n"), "price", "price").warnings
+    assert "taken as per kWh" in warning
 
 
 def test_column_of_units(write):

@@ -196,10 +196,9 @@ def _edges(all_intervals: list[Intervals], lead: Intervals, setting: Setting, co
     duration = _duration(lead)
     pattern = setting.pattern
     if pattern is None:
+        others = (own for own in all_intervals if not np.array_equal(own.lengths, lead.lengths))
         edges = reduce(
-            np.union1d,
-            [_own_edges(own) for own in all_intervals if not is_typical_year(own)],
-            _own_edges(lead),
+            np.union1d, [_own_edges(own) for own in others if not is_typical_year(own)], _own_edges(lead)
         )
         finest = min((int(own.lengths[0]) for own in all_intervals if is_typical_year(own)), default=duration)
         if finest >= np.diff(edges).min() or (edges % finest).any():

@@ -18,6 +18,7 @@ TOTAL_WORDS = SUM_WORDS | frozenset(
     ("average", "avg", "mean", "mittelwert", "promedio", "media", "moyenne", "min", "max", "minimum",
      "maximum")
 )  # fmt: skip
+_WITHOUT_NUMBERS = str.maketrans("0123456789.,-+:", " " * 15)
 _WORD = re.compile(r"[^\W\d_]{3,}")
 
 
@@ -41,8 +42,8 @@ class Body:
     @cached_property
     def with_total_word(self) -> set[int]:
         texts = list(map(" ".join, self.rows))
-        distinct = set(_WORD.findall(" ".join(texts)))
-        found = {word for word in distinct if TOTAL_WORDS.intersection(words(word))}
+        distinct = set(" ".join(texts).translate(_WITHOUT_NUMBERS).split())
+        found = {word for word in _WORD.findall(" ".join(distinct)) if TOTAL_WORDS.intersection(words(word))}
         if not found:
             return set()
         return {index for index, text in enumerate(texts) if not found.isdisjoint(_WORD.findall(text))}

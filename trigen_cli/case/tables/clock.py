@@ -15,7 +15,7 @@ from trigen_cli.errors import InputError
 # One zone for each set of dates and hours at which clocks change.
 _RULES = (
     "Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney",
-    "Pacific/Auckland", "America/Santiago",
+    "Pacific/Auckland", "America/Santiago", "America/Sao_Paulo",
 )  # fmt: skip
 
 

@@ -133,6 +133,11 @@ def _absent(
         rows = np.flatnonzero(np.isnan(numbers.values))
         rows = np.intersect1d(rows, placed.rows) if placed else rows
     cells = table.cells(table.column) if len(rows) else []
+    if table.grid.sheet is not None and cells and not any(cells):
+        return {
+            0: "the whole column is empty. If it holds formulas, open the workbook in a spreadsheet and "
+            "save it, so that their results are stored."
+        }
     return {
         row: f"{f'{quoted(text)} is not a number' if (text := cells[row].strip()) else 'the cell is empty'}. "
         f"Enter the value, or {FILL_REMEDY}."

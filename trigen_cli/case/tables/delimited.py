@@ -71,7 +71,7 @@ def _split(lines: list[str], separator: str, name: str, is_whole: bool = True) -
         return Rows([[line.strip().strip('"')] for line in lines], numbers)
     if separator in _SPACED_CELL:
         return Rows(list(_split_at_spaces(lines, separator, name)), numbers)
-    if not any('"' in line for line in lines):
+    if '"' not in "".join(lines):
         return Rows([line.split(separator) for line in lines], numbers)
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     cells, starts, line = [], [], 1

@@ -45,7 +45,7 @@ def row_doubts(table: Table, values: Floats) -> list[str]:
     if is_sum and not table.time:
         doubts.append((table.numbers[-1], "is the sum of the others. Remove it if it is a total."))
     widths = table.widths
-    short = np.flatnonzero((widths < np.median(widths)) & (widths > table.column))
+    short = np.flatnonzero((widths < np.bincount(widths).argmax()) & (widths > table.column))
     if len(short) and table.grid.separator and is_number(table.rows[widths.argmax()][widths[short[0]]]):
         doubts.append((table.numbers[short[0]], "has fewer cells than the others. Check that none is lost."))
     return [f"{table.grid.name}: row {number} {text}" for number, text in doubts]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from trigen_cli.case.tables.request import Quantity
 from trigen_cli.case.tables.units import CENT_WORDS, fits, is_currency, looks_like_unit, parse_unit
@@ -37,8 +38,6 @@ def likeness(header: str, wanted: str) -> int:
         return 0
     if header.strip() == wanted.strip():
         return 3
-    if header[0].isdigit() and not any(map(str.isdigit, wanted)):
-        return 0  # spares the work for rows of data
     key, own = _key(wanted), _key(header)
     if not key:
         return 0
@@ -69,8 +68,9 @@ def unit_in(header: str, quantity: Quantity) -> str | None:
     stated = [text for text in stated if text in inside or text.lower() not in _ALSO_NAMES]
     stated += [text for text in inside if _units_among_words(text)]
     stated += [match[1] for match in brackets if match[1] and match[1].strip(" -")]
-    if quantity == "price":
-        stated = [text for text in stated if not is_currency(text)]
+    if quantity == "price" and any(map(is_currency, [*inside, *_WORD.findall(header)])):
+        # "Price per therm ($)" has its unit in two places, and "Price ($)" has none.
+        stated = [f"/{text}" if fits(text, "energy") else text for text in stated if not is_currency(text)]
     if quantity == "price" and tail:
         stated += [f"/{tail[1]}"] if fits(f"/{tail[1]}", quantity) else []  # price_mwh
     if any(fits(text, "energy") for text in _units_among_words(header.replace("/", " ").replace(")", " "))):
@@ -96,6 +96,7 @@ def unit_in_title(text: str, quantity: Quantity) -> str | None:
     return next((unit for unit in found if fits(unit, quantity)), None)
 
 
+@lru_cache(maxsize=8192)
 def _key(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "")
     return " ".join(re.sub(r"[_\[\](){}]|(?<=[a-z])-(?=[a-z])", " ", plain).lstrip("# ").split())

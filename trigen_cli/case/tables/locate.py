@@ -1,5 +1,6 @@
 """Opens a file, and finds the sheet, the row and the cell of a column's header."""
 
+import re
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from trigen_cli.case.tables.weather import as_weather
 from trigen_cli.errors import InputError
 
 _ROWS_TO_DATA = 8  # units, rulers and empty rows below a header
+_LETTERS = re.compile(r"[^\W\d_]{2}")
 
 
 class Header(NamedTuple):
@@ -98,7 +100,10 @@ def _on_sheet(grids: list[Grid], request: ColumnRequest) -> list[Grid]:
 def _best_header(grid: Grid, wanted: str) -> Header | None:
     """A title may hold the name too. The header is the row with numbers below it."""
     matches = {}
+    has_letters = bool(_LETTERS.search(wanted))
     for index, row in enumerate(grid.head[: MAX_TITLE_ROWS + 1]):
+        if has_letters and not _LETTERS.search(" ".join(row)):
+            continue  # spares the work for rows of data
         scores = [likeness(cell, wanted) for cell in row]
         if any(scores) and _splits_well(grid, row, scores):
             matches[index] = [column for column, score in enumerate(scores) if score == max(scores)]

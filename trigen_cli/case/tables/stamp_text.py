@@ -72,6 +72,7 @@ class Days(NamedTuple):
     order: str | None
 
 
+@lru_cache(maxsize=4096)
 def split_stamp(cell: str) -> tuple[str, str] | None:
     """The date's text and the time's, either of which may be empty."""
     if len(cell) > 100:

@@ -241,17 +241,21 @@ def _joined(table: Table, columns: tuple[int, ...], first: list[str] | None = No
         # Times that have lost their format in a spreadsheet are fractions of a day.
         in_minutes = (round(float(clock.replace(",", ".")) * 1440) for clock in clocks)
         clocks = [f"{count // 60}:{count % 60:02}" for count in in_minutes]
+    dates = {cell: re.sub(r"[ T]0?0:00(:00)?$", "", cell) for cell in set(first)}
+    times = {clock: _as_time(clock, is_hhmm) for clock in set(clocks)}
     for cell, clock in zip(first, clocks, strict=True):
-        # A date may be written once for its whole day.
-        date = re.sub(r"[ T]0?0:00(:00)?$", "", cell) or date
-        if clock.isdecimal():
-            clock = clock.zfill(4) if is_hhmm else f"{clock}:00"
-        elif hours := HOUR_RANGE.fullmatch(clock):
-            clock = f"{hours[1]}:00 - {hours[2]}:00"
-        elif clock[1:3] in ("A:", "B:") or clock[2:4] in ("A:", "B:"):
-            clock = re.sub("[AB]", "", clock, count=1)  # the two hours of a German autumn night
-        texts.append(f"{date} {clock or '(no time)'}")
+        date = dates[cell] or date  # a date may be written once for its whole day
+        texts.append(f"{date} {times[clock]}")
     return texts
+
+
+def _as_time(clock: str, is_hhmm: bool) -> str:
+    if clock.isdecimal():
+        return clock.zfill(4) if is_hhmm else f"{clock}:00"
+    if hours := HOUR_RANGE.fullmatch(clock):
+        return f"{hours[1]}:00 - {hours[2]}:00"
+    # The two hours of a German autumn night are 2A and 2B.
+    return re.sub(r"^(\d\d?)[AB]:", r"\1:", clock) or "(no time)"
 
 
 def _ranges(texts: list[str]) -> tuple[list[str], list[str]] | None:
@@ -334,5 +338,5 @@ def _has_mixed_years(days: Indices) -> bool:
 def _snapped(seconds: Indices) -> Indices:
     """Loggers drift by seconds, and some write 23:59 for midnight."""
     nearest = (seconds + 150) // 300 * 300
-    is_coarse = len(seconds) > 1 and np.median(np.abs(np.diff(seconds))) >= 540
+    is_coarse = 2 * np.count_nonzero(np.abs(np.diff(seconds)) >= 540) >= max(len(seconds) - 1, 1)
     return nearest if is_coarse and np.abs(seconds - nearest).max() <= 60 else seconds

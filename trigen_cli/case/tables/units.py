@@ -170,6 +170,8 @@ def _ratio(top: str, below: str) -> Unit | None:
             return Unit("price", 1 / _KWH_IN[below])
         return Unit("price", 0.01 / _KWH_IN[below]) if re.fullmatch(_CENTS, top) else None
     rated = _KW_IN.get(below.removesuffix("p"))  # kWp is a solar array's rating
+    if rated == _TON:
+        return None  # a chiller's kW/ton is the inverse of its COP
     if rated and top in _KW_IN:
         return Unit("plain", _KW_IN[top] / rated)
     if rated and top in _KWH_IN:
