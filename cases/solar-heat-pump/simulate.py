@@ -13,7 +13,7 @@ import numpy as np
 WATER, GLYCOL = 4.186, 3.8  # kJ/(kg K)
 LATITUDE, TILT = math.radians(41.65), math.radians(37)  # tilt: paper
 SUNLIGHT_KWH_M2 = 1800  # a year: paper
-AREA_M2 = 90 * 1.65  # 90 panels: paper
+AREA_M2 = 90 * 1.65  # paper: 90 panels, of a size that it does not give
 HEAT_PUMP_KW = 50  # paper
 HEATING_KWH = 7317 * 40  # floor area: paper
 SEASONAL_LAYERS, SEASONAL_KG, SEASONAL_LOSS_KW_K = 4, 100_000, 0.035  # 100 m³: paper

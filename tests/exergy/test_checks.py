@@ -101,3 +101,15 @@ def test_months_need_dates():
 )
 def test_signed_sums(text, streams):
     assert parse_sum(text, ["a", "b", "c", "a-b in", "c (hot)"]) == [SignedSum(*stream) for stream in streams]
+
+
+@pytest.mark.parametrize(
+    ("stored", "drawn", "opening", "jump"),
+    [(range(9, 91, 9), 30, 0, "loses 91"), (range(5, 0, -1), 40, 6, "gains 4")],
+)
+def test_a_store_whose_series_is_no_cycle_is_pointed_out(stored, drawn, opening, jump):
+    """It loses 1 kWh in each period, but is taken to start with what it holds at the end."""
+    store = {"processes.turbine.stored": list(stored), "flows.power.exergy": drawn}
+    (warning,) = changed(store).warnings
+    assert f"turbine {jump} kWh in period 1" in warning
+    assert changed(store | {"processes.turbine.opening": {"exergy": opening, "unit_cost": 2}}).warnings == []

@@ -17,6 +17,8 @@ from tests.paths import CASES, shared
 from tests.support import case_of
 from trigen_cli.errors import InputError
 from trigen_cli.exergy.analysis import analyse
+from trigen_cli.report.exergy.labels import node_colours
+from trigen_cli.report.style import device_colours
 from trigen_cli.stages.exergy import sheet_of, unsupported
 
 FACTORS = {"heat": {"exergy_factor": 0.2}, "gas": {"exergy_factor": 1.04}}
@@ -75,6 +77,15 @@ def test_a_link_destroys_what_it_loses():
     summary = section_of(case).summary
     assert summary["processes"]["pipe"]["irreversibility"] == approx(1.6)
     assert summary["unit_cost"]["demand.school/heat"] == approx(104 / 14.4)
+
+
+def test_a_device_has_its_usual_colour_but_no_two_layers_share_one():
+    site = {key: BOILER[key] for key in ("demands", "devices")}
+    study = study_of({key: BOILER[key] for key in ("carriers", "prices")} | {"sites": {"a": site, "b": site}})
+    usual = device_colours(study.plant)
+    colours = node_colours(sheet_of(study), usual)
+    assert colours["product", "a/boiler"] == usual["a/boiler"]
+    assert len(set(colours.values())) == len(colours)
 
 
 def test_a_fuel_without_a_factor_is_assumed_and_said_to_be():

@@ -45,6 +45,7 @@ def test_reference_plants_balance(name):
 def test_tank_cycle():
     analysis = analysis_of(REFERENCE / "tank-cycle.yaml", "period")
     assert unit_costs(analysis, "delivered") == approx([13.99806, 9.66602, 10.22749, 12.99613], abs=1e-5)
+    assert analysis.warnings == ()
 
 
 def test_split_by_irreversibility_is_the_papers_matrix_formula():
@@ -68,6 +69,7 @@ def solar():
 def test_solar_plant_follows_the_papers_fuel_product_table(solar):
     """Its Table 2, solved link by link down the chain."""
     analysis = analyse(solar)
+    assert analysis.warnings == ()
     b = {name: amounts[0] for name, amounts in analysis.balance.flows.items()}
     pvt = b["sun"] / (b["B4"] - b["B5"] + b["electricity"] + b["B14"] + b["B15"])
     stored = pvt * (b["B4"] - b["B5"])

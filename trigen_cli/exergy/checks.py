@@ -6,10 +6,12 @@ from trigen_cli.arrays import Floats, Mask
 from trigen_cli.case.timeline import period_ranges
 from trigen_cli.errors import InputError
 from trigen_cli.exergy.balance import Balance, draw_balance
-from trigen_cli.exergy.sheet import Process, Stream
+from trigen_cli.exergy.sheet import FlowSheet, Process, Stream
 from trigen_cli.exergy.spans import spans_of
 
 PRINTED_DIGITS = 1e-3  # figures of four digits can put a lossless process this far above its fuel
+# A store's first period is suspect if it loses this many times more than any other, and this part of its fuel.
+JUMP_RATIO, JUMP_SHARE = 3, 0.01
 
 
 def check_balance(balance: Balance) -> list[str]:
@@ -19,7 +21,8 @@ def check_balance(balance: Balance) -> list[str]:
     errors = [error for process in sheet.processes.values() if (error := _error(whole, process))]
     if errors:
         raise InputError(*errors)
-    return [warning for process in sheet.processes.values() for warning in _warnings(balance, process)]
+    warnings = [warning for process in sheet.processes.values() for warning in _warnings(balance, process)]
+    return warnings + _open_cycles(sheet)
 
 
 def crossing(above_ambient: Floats) -> str | None:
@@ -73,6 +76,27 @@ def _warnings(balance: Balance, process: Process) -> list[str]:
             warnings.append(
                 f"{process.place} has a product above its fuel, and so a negative irreversibility, in "
                 f"{balance.spans.named(np.flatnonzero(where))}. {cause}"
+            )
+    return warnings
+
+
+def _open_cycles(sheet: FlowSheet) -> list[str]:
+    """A series that is no cycle shows as a jump in a store's content, from its last period to its first."""
+    timeline, warnings = sheet.timeline, []
+    if sheet.is_derived or not sheet.stores or len(timeline) == len(timeline.first):
+        return []
+    balance, hours = draw_balance(sheet, spans_of(timeline, "period")), timeline.weighted_hours
+    for name, content in sheet.stores.items():
+        lost, first = balance.irreversibility[name], timeline.first
+        usual = np.delete(np.abs(lost) / hours, first).max() * hours[first]
+        fall = balance.stocks[name].opening[first] - (content.held * timeline.weight)[first]
+        jumps = (np.abs(lost[first]) > JUMP_RATIO * usual) & (lost[first] * fall > 0)
+        jump = lost[first][jumps].sum()
+        if abs(jump) > JUMP_SHARE * balance.fresh_fuel(name).sum():
+            warnings.append(
+                f"{sheet.processes[name].place} {'loses' if jump > 0 else 'gains'} {abs(jump):,.6g} "
+                f"{sheet.amount_unit} in {period_ranges(first[jumps])}, far more than in any other, and its unit "
+                "cost rests on that. If it does not end as it began, give its opening: {exergy, unit_cost}."
             )
     return warnings
 

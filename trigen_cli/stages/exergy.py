@@ -15,6 +15,7 @@ from trigen_cli.exergy.spans import By
 from trigen_cli.plant.build import build_plant
 from trigen_cli.report.content import Section
 from trigen_cli.report.exergy.section import exergy_section
+from trigen_cli.report.style import device_colours
 from trigen_cli.stages.study import Study
 
 
@@ -36,8 +37,8 @@ def run(study: Study, by: By = "year") -> Section:
     calendar_warnings = _check_months(study.case) if by == "month" else []
     sheet = sheet_of(study)
     study.progress("Working out exergy costs", 0, None)
-    devices = sorted(study.plant.devices) if sheet.is_derived else []
-    section = exergy_section(analyse(sheet, by), study.currency, devices)
+    colours = device_colours(study.plant) if sheet.is_derived else {}
+    section = exergy_section(analyse(sheet, by), study.currency, colours)
     return replace(section, warnings=calendar_warnings + section.warnings)
 
 

@@ -1,7 +1,5 @@
 """What the nodes and spans of an exergy analysis are called, and their colours."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from trigen_cli.arrays import Indices
@@ -36,10 +34,12 @@ def span_columns(balance: Balance, rows: Indices | None = None) -> list[Column]:
     return columns
 
 
-def node_colours(sheet: FlowSheet, devices: Sequence[str]) -> Colours:
-    """A plant's devices come first, so that they have the colours of the other reports."""
-    kinds: list[Node] = [("product", name) for name in (*devices, *sheet.processes)]
-    kinds += [("flow", name) for name, flow in sheet.flows.items() if flow.kind != "internal"]
-    kinds += [("opening", name) for name in sheet.stores]
-    nodes = list(dict.fromkeys(kinds))
-    return dict(zip(nodes, palette(map(str, nodes)).values(), strict=True))
+def node_colours(sheet: FlowSheet, devices: dict[str, str]) -> Colours:
+    """A plant's devices keep their colours from the other reports, unless several sites share one."""
+    first_to_have = {colour: name for name, colour in reversed(devices.items()) if name in sheet.processes}
+    colours: Colours = {("product", name): colour for colour, name in first_to_have.items()}
+    nodes: list[Node] = [("product", name) for name in sheet.processes]
+    nodes += [("flow", name) for name, flow in sheet.flows.items() if flow.kind != "internal"]
+    nodes += [("opening", name) for name in sheet.stores]
+    spare = (colour for colour in palette(map(str, nodes)).values() if colour not in first_to_have)
+    return {node: colours.get(node) or next(spare) for node in nodes}

@@ -1,6 +1,5 @@
 """The report of an exergy analysis."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -20,8 +19,8 @@ MOST_NAMED = 4
 MUCH = 0.01  # of all that is spent
 
 
-def exergy_section(analysis: Analysis, currency: str, devices: Sequence[str] = ()) -> Section:
-    colours, by = node_colours(analysis.sheet, devices), analysis.spans.by
+def exergy_section(analysis: Analysis, currency: str, device_colours: dict[str, str]) -> Section:
+    colours, by = node_colours(analysis.sheet, device_colours), analysis.spans.by
     warnings = list(analysis.warnings)
     if _leaves_much_out(analysis.costs):
         warnings.append(_left_out(analysis, currency))
@@ -105,10 +104,10 @@ def _remarks(analysis: Analysis, currency: str) -> list[str]:
         remarks.append(f"{worst} destroys the most exergy, {lost[worst] / destroyed:.0%} of the total.")
     if unassigned(costs) and not _leaves_much_out(costs):
         remarks.append(_left_out(analysis, currency))
-    if analysis.spans.by == "year" and len(sheet.timeline) > 1 and sheet.stores:
+    if analysis.spans.by == "year" and len(sheet.timeline) > 1 and (sheet.stores or sheet.is_derived):
         remarks.append(
-            "One balance for the whole horizon gives all that a store delivers the same cost. To follow "
-            "cost through it, use --by month or --by period."
+            "One balance for the whole horizon gives each purchase, product and store one mean cost. To "
+            "follow changing prices, and cost through stores, use --by month or --by period."
         )
     free = [
         name
