@@ -15,6 +15,7 @@ from trigen_cli.marginal.capacity import capacity_values
 from trigen_cli.marginal.costs import bus_demands, marginal_costs
 from trigen_cli.marginal.explain import explain
 from trigen_cli.marginal.steps import path_steps
+from trigen_cli.marginal.units import with_units_settled
 from trigen_cli.report.marginal.words import explanation_words
 
 
@@ -23,13 +24,18 @@ def on_plants(count):
     return lambda test: quick(given(st.integers(0, 2**32 - 1))(test))
 
 
+def optimum(seed):
+    """The new solves keep the count of running units that the marginal costs assume."""
+    return with_units_settled(operate(hard_case(seed)))
+
+
 def close_to(value):
     return pytest.approx(value, rel=1e-4, abs=2e-6, nan_ok=True)
 
 
 @on_plants(20)
 def test_each_cost_equals_a_new_solve_and_its_path_adds_up(seed):
-    operation = operate(hard_case(seed))
+    operation = optimum(seed)
     costs, demands = marginal_costs(operation), bus_demands(operation.plant)
     for bus, row in costs.cost.items():
         for period, cost in enumerate(row):
@@ -58,7 +64,7 @@ def check_path(costs, bus, period):
 
 @on_plants(12)
 def test_each_capacity_value_equals_a_new_solve(seed):
-    operation = operate(hard_case(seed))
+    operation = optimum(seed)
     for name, value in capacity_values(marginal_costs(operation)).items():
         if operation.plant.devices[name].size:
             assert value == pytest.approx(saving_per_unit(operation, name), 1e-3, 1e-4, nan_ok=True), name
@@ -66,7 +72,7 @@ def test_each_capacity_value_equals_a_new_solve(seed):
 
 @on_plants(12)
 def test_a_cost_holds_to_the_end_of_its_range_and_other_ways_are_no_cheaper(seed):
-    operation, random = operate(hard_case(seed)), np.random.default_rng(seed)
+    operation, random = optimum(seed), np.random.default_rng(seed)
     costs, plant = marginal_costs(operation), operation.plant
     for bus in random.choice(list(bus_demands(plant)), 2).tolist():
         period = int(random.integers(len(plant.timeline)))

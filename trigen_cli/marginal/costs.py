@@ -11,6 +11,7 @@ from trigen_cli.marginal.directions import Directions, directions
 from trigen_cli.marginal.producers import Producers, find_producers
 from trigen_cli.marginal.split import split_cone
 from trigen_cli.marginal.tiers import with_tier_ends_open
+from trigen_cli.marginal.units import with_units_settled
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.plant.parts import Plant
 
@@ -47,7 +48,7 @@ def bus_demands(plant: Plant) -> dict[str, Floats]:
 
 
 def marginal_costs(operation: Operation) -> MarginalCosts:
-    operation = with_tier_ends_open(operation)
+    operation = with_tier_ends_open(with_units_settled(operation))
     plant, layout = operation.plant, operation.model.layout
     split = split_cone(cone_of(operation))
     rows = np.concatenate([layout.balance[bus] for bus in plant.buses])

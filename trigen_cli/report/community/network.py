@@ -76,7 +76,8 @@ def draw_network(canvas: "Canvas", operation: Operation) -> None:
             "patchB": boxes[target],
         }
         axes.annotate("", end, start, arrowprops=arrow, zorder=2)
-        middle = (start + end) / 2 + bend / 2 * (end - start)[::-1] * [1, -1]
+        along = 0.5 if kwh else 0.38  # idle links often cross busy ones at their middles
+        middle = start + along * (end - start + 2 * (1 - along) * bend * (end - start)[::-1] * [1, -1])
         text = compact(kwh / per_unit) if kwh else "unused" if plant.devices[name].capacity else "not built"
         axes.text(middle[0], middle[1], text, ha="center", va="center", size=8.5, bbox=TAG, zorder=3)
         entries[uses[name].carrier if kwh else "no flow"] = Line2D(

@@ -61,5 +61,5 @@ def link_uses(operation: Operation) -> dict[str, LinkUse]:
             plant.buses[plant.converters[name].rated].carrier,
             max(run.activity.max() for run in runs),
         )
-        uses[name] = LinkUse(carrier, sent[0], sum(sent[1:]), sum(sent) - arrived, float(peak))
+        uses[name] = LinkUse(carrier, sent[0], sum(sent[1:], 0.0), sum(sent) - arrived, float(peak))
     return uses

@@ -66,7 +66,8 @@ def marginal_section(
                 "capacity_values",
                 "Value of more capacity",
                 partial(tables.capacity_columns, plant, values, currency),
-                "What one more kW, kWh or m² would save in operation over the horizon.",
+                "What one more kW, kWh or m² would save in operation over the horizon. One less may cost far "
+                "more. Empty where a device with a least load is not built, or could not run if it were larger.",
                 in_terminal=len(values) <= MOST_ROWS_IN_TERMINAL,
             )
         )
@@ -102,9 +103,10 @@ def _remarks(unserved: dict[str, np.ndarray], degenerate: int) -> list[str]:
 
 
 def _charges(operation: Operation, currency: str) -> list[str]:
-    fixed, demand = (sum(bill.sum(kind) for bill in operation.bills.values()) for kind in ("fixed", "demand"))
+    markets = [bus.market for bus in operation.plant.buses.values() if bus.market]
+    fixed = sum(month.fixed for market in markets for month in market.months)
     remarks = []
-    if demand:
+    if any(bill.sum("demand") for bill in operation.bills.values()):
         remarks.append(
             "A kWh that raises a billed peak bears its demand charge. Where several periods share the peak, "
             "each bears the rise in full, so their figures and the mean do not add up to a bill."
