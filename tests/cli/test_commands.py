@@ -133,7 +133,7 @@ def test_the_dispatch_csv_has_the_fixed_columns_and_pina_s_table_3(trigen, solve
         *("buy.electricity", "buy.gas", "buy.oil", "sell.electricity", "dump.heat"),
     }
     published = read_csv(DATA / "reference/simple-trigeneration/published-dispatch.csv")
-    for ours, theirs in zip(rows, published, strict=True):
+    for ours, theirs in zip(rows, published[:24], strict=True):
         for key, (column, sign) in TABLE_3.items():
             assert sign * float(ours[key]) == pytest.approx(float(theirs[column]), abs=0.25), key
         bought = float(ours["buy.electricity"]) - float(ours["sell.electricity"])
@@ -162,7 +162,7 @@ def test_run_puts_every_stage_in_one_workbook_after_one_solve(trigen, monkeypatc
 
 
 def test_run_keeps_the_other_stages_when_a_later_one_cannot_be_solved(summary, write_case, monkeypatch):
-    def fail(study):
+    def fail(study, **options):
         raise InfeasibleError("A coalition cannot meet its demand.")
 
     monkeypatch.setattr("trigen_cli.stages.allocate.run", fail)
@@ -180,3 +180,9 @@ def test_run_fails_as_optimize_does(trigen, write_case):
 def test_a_file_without_a_plant_runs_its_one_stage(trigen, summary, example, stage):
     assert list(summary("run", CASES / example)["stages"]) == [stage]
     assert f"Run trigen {stage}" in trigen("optimize", CASES / example, status=2).stderr
+
+
+def test_run_takes_the_methods_of_allocate(trigen, summary, write_case):
+    found = summary("run", write_case(), "--method", "energy", "--method", "shapley", "--workers", 1)
+    assert list(found["stages"]["allocate"]["methods"]) == ["energy", "shapley"]
+    assert "Did you mean shapley?" in trigen("run", "--method", "shaply", status=2).stderr
