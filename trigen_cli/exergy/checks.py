@@ -10,7 +10,7 @@ from trigen_cli.exergy.sheet import FlowSheet, Process, Stream
 from trigen_cli.exergy.spans import spans_of
 
 PRINTED_DIGITS = 1e-3  # figures of four digits can put a lossless process this far above its fuel
-# A store's first period is suspect if it loses this many times more than any other, and this part of its fuel.
+# A store's first period is suspect above this many times its usual loss, and this part of its fuel.
 JUMP_RATIO, JUMP_SHARE = 3, 0.01
 
 
@@ -32,8 +32,9 @@ def crossing(above_ambient: Floats) -> str | None:
         return None
     side, periods = ("warmer", warmer) if len(warmer) < len(colder) else ("colder", colder)
     return (
-        f"is {side} than the ambient in {period_ranges(periods, 3)}, and the opposite in the rest. Its exergy "
-        "counts as positive on both sides, and its unit cost soars where the two meet. Consider a fixed ambient."
+        f"is {side} than the ambient in {period_ranges(periods, 3)}, and the opposite in the rest. Its "
+        "exergy counts as positive on both sides, and its unit cost soars where the two meet. Consider a "
+        "fixed ambient."
     )
 
 
@@ -95,8 +96,9 @@ def _open_cycles(sheet: FlowSheet) -> list[str]:
         if abs(jump) > JUMP_SHARE * balance.fresh_fuel(name).sum():
             warnings.append(
                 f"{sheet.processes[name].place} {'loses' if jump > 0 else 'gains'} {abs(jump):,.6g} "
-                f"{sheet.amount_unit} in {period_ranges(first[jumps])}, far more than in any other, and its unit "
-                "cost rests on that. If it does not end as it began, give its opening: {exergy, unit_cost}."
+                f"{sheet.amount_unit} in {period_ranges(first[jumps])}, far more than in any other, and "
+                "its unit cost rests on that. If it does not end as it began, give it "
+                "opening: {exergy, unit_cost}."
             )
     return warnings
 
