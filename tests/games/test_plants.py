@@ -181,6 +181,7 @@ def test_past_the_limit_shapley_is_sampled_and_the_nucleolus_refused():
     sampled = summary["methods"]["shapley"]
     assert sum(sampled["cost"].values()) == pytest.approx(121)
     assert max(sampled["margin"].values()) > 0
+    assert f"{max(sampled['margin'].values()):.2f} money either way" in " ".join(section.remarks)
     assert summary["sampling"] == {"samples": 8, "seed": 0, "confidence": 0.95}
     assert list(costs(section, "equal-gain").values()) == pytest.approx(exact)
     assert summary["methods"]["equal-gain"]["in_core"] is None  # it is, but that takes every coalition

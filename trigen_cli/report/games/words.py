@@ -42,7 +42,7 @@ def remarks_on(allocation: Allocation, money: str) -> list[str]:
         *_hand_back(allocation, money),
         *_stability(allocation, money),
         *_verdict(allocation, money),
-        *_sampling(allocation),
+        *_sampling(allocation, money),
         *_backup(allocation),
         *_flat_prices(allocation),
     ]
@@ -149,14 +149,17 @@ def _verdict(allocation: Allocation, money: str) -> list[str]:
     return [f"The {method} split is in the core: no coalition would gain by leaving."] * bool(split.in_core)
 
 
-def _sampling(allocation: Allocation) -> list[str]:
+def _sampling(allocation: Allocation, money: str) -> list[str]:
     assert allocation.game
     remarks = []
     if sampling := allocation.sampling:
+        margins = allocation.splits["shapley"].margin
+        assert margins is not None
         remarks.append(
             f"The Shapley value is an estimate from {2 * sampling.pairs:,} orders of joining (seed "
-            f"{sampling.seed}). Each margin is that of a {100 * CONFIDENCE:g} % confidence interval; "
-            "four times the --samples halves it."
+            f"{sampling.seed}). At {100 * CONFIDENCE:g} % confidence, the widest margin is that of "
+            f"{allocation.players[margins.argmax()]}: {_amount(margins.max(), money)} either way. "
+            "Four times the --samples halves a margin."
         )
     if not allocation.game.is_complete:
         remarks.append(
