@@ -66,8 +66,9 @@ def marginal_section(
                 "capacity_values",
                 "Value of more capacity",
                 partial(tables.capacity_columns, plant, values, currency),
-                "What one more kW, kWh or m² would save in operation over the horizon. One less may cost far "
-                "more. Empty where a device with a least load is not built, or could not run if it were larger.",
+                "What one more kW, kWh or m² would save in operation over the horizon. "
+                "One less may cost far more. Empty where a device with a least load is not built, "
+                "or could not run if it were larger.",
                 in_terminal=len(values) <= MOST_ROWS_IN_TERMINAL,
             )
         )
