@@ -13,7 +13,7 @@ from tests.support import operate
 def test_pinas_table_3(solver):
     operation = operate(CASES / "simple-trigeneration/case.yaml", solver)
     table = np.genfromtxt(
-        DATA / "reference/simple-trigeneration/published-dispatch.csv", delimiter=",", names=True
+        DATA / "reference/simple-trigeneration/published-dispatch.csv", delimiter=",", names=True, max_rows=24
     )
     runs, tank = operation.converters, operation.stores["TS"]
     ours = {

@@ -123,13 +123,15 @@ class _Meter:
 
 
 def _add_net_metering(draft: Draft, bus: str, market: Market) -> None:
+    """The kWh credited, for each premium over the sale price. Sales of one premium need no telling apart."""
     builder, key = draft.builder, (bus, "net metering")
     premium = np.maximum(market.buy_price - market.sell_price, 0)
     for span in market.netting_spans:
-        credited = builder.columns(key, len(span.periods), cost=-premium[span.periods] * span.hours)
+        premiums, group = np.unique(premium[span.periods], return_inverse=True)
+        credited = builder.columns(key, len(premiums), cost=-premiums)
         rows = builder.rows(key, len(credited), upper=0)
         builder.add(rows, credited)
-        builder.add(rows, draft.layout.sell[bus][span.periods], -1)
+        builder.add(rows[group], draft.layout.sell[bus][span.periods], -span.hours)
         row = builder.rows(key, 1, upper=0)
-        builder.add(row, credited, span.hours)
+        builder.add(row, credited)
         builder.add(row, draft.layout.buy[bus][span.periods], -span.hours)
