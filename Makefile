@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RESULTS := outputs/regress
 
-.PHONY: run test lint regress accept results
+.PHONY: run test lint bench regress accept results
 
 run: .venv/installed
 	$(BIN)/trigen optimize cases/simple-trigeneration/case.yaml
@@ -15,11 +15,16 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The peers are installed as bytecode, so trigen is compiled too.
+bench: .venv/installed .venv-peers/installed
+	$(BIN)/python -m compileall -q trigen_cli
+	$(BIN)/python -m benchmarks.speed $(if $(LOADS),--loads "$(LOADS)") $(ARGS)
+
 regress: results
-	$(BIN)/trigen compare baselines $(RESULTS) --junit $(RESULTS)/junit.xml
+	$(BIN)/trigen compare baselines $(RESULTS)/scenarios --junit $(RESULTS)/junit.xml
 
 accept: results
-	$(BIN)/trigen compare baselines $(RESULTS) --accept
+	$(BIN)/trigen compare baselines $(RESULTS)/scenarios --accept
 
 # From an empty folder, since stored results know the version but not the code.
 results: .venv/installed
@@ -29,4 +34,9 @@ results: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+.venv-peers/installed: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --requirement $<
 	touch $@
