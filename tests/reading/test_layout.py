@@ -119,7 +119,7 @@ def test_other_columns_settle_the_decimal_mark(write):
         ('n,heat,note\n1,1,"open\n2,2,\n3,3,\n', "row 2: a quote opens here"),
         ("heat,heat\n1,2\n", "2 columns that answer"),
         ("heat_kw,heat_mwh\n1,2\n", "2 columns that answer"),
-        ("date\n2025-01-06\n", 'Its columns are "date"'),
+        ("Survey\n\ndate\n2025-01-06\n", 'Its columns are "date"'),
         ("cold,heat\n-,-\n1,2\n", "row 2"),
         ("n,heet\n1,2\n", 'Did you mean "heet"?'),
         ("1,2\n3,4\n", "needs a row of column names"),

@@ -78,12 +78,16 @@ def _check_converter(keys: KeyPath, device: Converter, problems: Problems) -> No
     elif (device.outputs[rated].array <= 0).any() or any(
         (point.outputs or {}).get(rated) == 0 for point in device.part_load
     ):
-        problems.add((*keys, "outputs", rated), "is rated, so it must be above 0. To stop it, use availability.")
+        problems.add(
+            (*keys, "outputs", rated), "is rated, so it must be above 0. To stop it, use availability."
+        )
     for point in device.part_load:
         for side in ("inputs", "outputs"):
             for carrier in sorted((getattr(point, side) or {}).keys() - getattr(device, side).keys()):
                 remedy = suggest(carrier, getattr(device, side))
-                problems.add((*keys, "part_load"), f"names {carrier}, which is not among its {side}. {remedy}")
+                problems.add(
+                    (*keys, "part_load"), f"names {carrier}, which is not among its {side}. {remedy}"
+                )
 
 
 def _check_storage(keys: KeyPath, device: Storage, problems: Problems) -> None:

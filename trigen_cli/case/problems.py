@@ -103,7 +103,7 @@ def _keys_of(detail: ErrorDetails, data: Any) -> KeyPath:
             may_be_tag = False
         elif isinstance(data, dict | list) and part in (data if isinstance(data, dict) else range(len(data))):
             keys.append(part)
-            data, may_be_tag = data[part], True
+            data, may_be_tag = data[part] if isinstance(data, dict) else data[int(part)], True
         elif detail["type"] == "missing" and position == len(detail["loc"]):
             keys.append(part)
     return (*keys, "type") if detail["type"].startswith("union_tag") else tuple(keys)

@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from itertools import chain
 from typing import NamedTuple
 
 from trigen_cli.case.limits import MAX_TABLE_BYTES, MAX_TITLE_ROWS
@@ -159,6 +160,7 @@ def _likely_header(grid: Grid) -> list[str]:
     for index, row in enumerate(grid.head[: MAX_TITLE_ROWS + 1]):
         if filled_width(row) <= len(best) or any(map(is_datum, row)):
             continue
-        if any(is_datum(cell) for below in grid.head[index + 1 : index + 4] for cell in below):
+        below = grid.head[index + 1 : index + 4]
+        if below and (any(map(is_datum, below[0])) or any(map(is_number, chain(*below)))):
             best = row[: filled_width(row)]
     return [cell.strip()[:LONGEST_HEADER] for cell in best if cell.strip()]
