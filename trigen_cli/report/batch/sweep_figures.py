@@ -128,12 +128,12 @@ def _draw_tornado(found: Sequence[Swing], centre: Row, key: str, label: str, can
     room = 0.25 * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
     axes.set(xlim=(low - room, high + room), ylim=(len(found) - 0.4, -0.6), xlabel=label)
     names = [
-        f"{shortened(swing.key, 50)}\nelse held at {shortened(shown(centre.variant.point[swing.key]))}"
+        f"{shortened(swing.key, 50)}\n({shortened(shown(centre.variant.point[swing.key]))} on the line)"
         for swing in found
     ]
     axes.set_yticks(range(len(found)), names)
     axes.set_title(
-        f"The line is the result with every key held: {number_text(middle)}", color=MUTED, size=9.5
+        f"On the line: {number_text(middle)}. Each bar moves one key away from it.", color=MUTED, size=9.5
     )
     axes.locator_params(axis="x", nbins=6)
     axes.grid(False)
@@ -151,7 +151,8 @@ def _draw_lines(rows: Sequence[Row], swept: str, key: str, label: str, canvas: "
     drawn = {}
     for name, colour in palette(list(lines)[:MOST_LINES]).items():
         places, results = zip(*sorted(lines[name]), strict=True)
-        (drawn[name],) = axes.plot(places, results, "o-" if is_numeric else "o", color=colour, markersize=4)
+        entry = f"{name} (no result)" if all(map(math.isnan, results)) else name
+        (drawn[entry],) = axes.plot(places, results, "o-" if is_numeric else "o", color=colour, markersize=4)
     notes = [f"The first {MOST_LINES} of {len(lines):,} scenarios."] * (len(lines) > MOST_LINES)
     if missing := sum(key not in row.result.figures for row in rows):
         notes.append(f"Points without a result: {missing:,}.")

@@ -27,16 +27,16 @@ def ranking_table(rows: Sequence[Row]) -> Table:
             *_names(ranked),
             figure_column(ranked, TOTAL_COST),
             Column(
-                "extra_cost",
-                [cost - costs[0] for cost in costs],
-                "money",
-                "Above the cheapest",
-                rows[0].currency,
+                "extra_cost", [cost - costs[0] for cost in costs], "money", "Extra cost", rows[0].currency
             ),
         ]
 
     return Table(
-        "ranking", "Cheapest first", columns, "The solved scenarios by total cost.", in_terminal=True
+        "ranking",
+        "Cheapest first",
+        columns,
+        "The solved scenarios, and what each costs more than the cheapest.",
+        in_terminal=True,
     )
 
 
