@@ -87,7 +87,7 @@ def design_table(operation: Operation, currency: str) -> Table:
     def columns() -> list[Column]:
         uses = device_uses(operation)
         devices = sorted(operation.plant.devices.values(), key=lambda device: device.capacity == 0)
-        existing = [device.existing * device.units for device in devices]
+        existing = [device.existing * device.units if device.choice else None for device in devices]
         capital = [operation.capital[device.name] for device in devices]
         return [
             Column("device", [device.name for device in devices], title="Device"),

@@ -48,11 +48,11 @@ def add_summary(
         for index, field in enumerate(columns):
             widths[index] = max(widths[index], min(field.width, 24))
     sheet = Sheet(workbook, name, widths)
-    sheet.add(sheet.cell(report.title, "title"))
-    for warning in [*report.all_warnings, *warnings]:
-        sheet.add_paragraph(f"Warning: {without_folders(warning, report.case)}", "warning")
+    sheet.add(sheet.cell(report.title, "title"), lines=2)
+    _add_warnings(sheet, [*report.warnings, *warnings], report)
     for section in report.sections:
         _add_heading(sheet, section.title)
+        _add_warnings(sheet, [text for text in section.warnings if text not in report.warnings], report)
         for fact in section.facts:
             _add_fact(sheet, fact)
         if section.remarks:
@@ -76,6 +76,11 @@ def add_summary(
 
 def _is_short(fields: list[Field]) -> bool:
     return 0 < len(fields) <= MOST_SUMMARY_COLUMNS and 0 < len(fields[0].values) <= MOST_SUMMARY_ROWS
+
+
+def _add_warnings(sheet: Sheet, warnings: list[str], report: Report) -> None:
+    for warning in dict.fromkeys(warnings):
+        sheet.add_paragraph(f"Warning: {without_folders(warning, report.case)}", "warning")
 
 
 def _add_heading(sheet: Sheet, text: str) -> None:
@@ -107,8 +112,7 @@ def _origin(report: Report) -> list[tuple[str, str]]:
 
 def add_contents(workbook: Any, name: str, entries: list[Entry], report: Report) -> None:
     sheet = Sheet(workbook, name, [LABEL_WIDTH, 90])
-    sheet.add(sheet.cell(name, "title"))
-    sheet.add()
+    sheet.add(sheet.cell(name, "title"), lines=2)
     for group, members in groupby(entries, key=lambda entry: entry.group):
         if group:
             _add_heading(sheet, group)

@@ -130,7 +130,8 @@ class Sheet:
         for name, style in LOOKS[look].items():
             setattr(cell, name, style)
         cell.number_format, cell.quotePrefix = shown_as, is_marked
-        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap, indent=1)
+        indent = int(align == "left" or look == "header")  # LibreOffice indents numbers unevenly
+        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap, indent=indent)
         return cell._style
 
     def link(self, sheet: str) -> Any:
