@@ -38,7 +38,7 @@ def findings_of(operation: Operation, currency: str) -> Findings:
 
 def _status(found: Findings, operation: Operation) -> None:
     found.summary |= {"status": operation.status, "solver": operation.solver, "gap": operation.gap}
-    status = operation.status
+    status: str = operation.status
     if status != "optimal":
         status += ", gap unknown" if operation.gap is None else f", gap {100 * operation.gap:.3g}%"
     elif operation.typical_days:

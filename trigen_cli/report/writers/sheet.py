@@ -22,6 +22,7 @@ LONGEST_TEXT = 32_767  # Excel's limit for a cell
 LONGEST_SHEET_NAME = 31
 NARROWEST, WIDEST = 10, 70  # letters
 LINE_HEIGHT = 15  # points
+BOLD_WIDTH = 1.2  # against plain letters, also in a font that stands in for Calibri
 
 
 def _font(**style: Any) -> Font:
@@ -149,7 +150,7 @@ class Sheet:
     def add_wrapped(self, *cells: Any) -> None:
         """A row as high as its longest text needs."""
         texts = [
-            (cell.value, width)
+            (cell.value, width / BOLD_WIDTH if cell.font.b else width)
             for cell, width in zip(cells, self.widths, strict=False)
             if cell.alignment.wrap_text
         ]
