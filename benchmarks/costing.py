@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from trigen_cli.arrays import Floats
 from trigen_cli.case.loader import Case, load_case
 from trigen_cli.case.problems import Problems
 from trigen_cli.case.schema.values import Value
@@ -73,13 +74,14 @@ def allocate(case: Case, operation: Operation) -> None:
         sys.exit(f"The demands bear {formation.total}, and the plant costs {operation.total_cost}.")
 
 
-def least_seconds(work: Callable[[], object]) -> float:
+def least_seconds(work: Callable[[], object]) -> Floats:
+    """By the clock, and of CPU time, which other work on the machine distorts less."""
     seconds = []
     for _ in range(RUNS):
-        start = time.perf_counter()
+        clock, cpu = time.perf_counter(), time.process_time()
         work()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds)
+        seconds.append((time.perf_counter() - clock, time.process_time() - cpu))
+    return np.min(seconds, axis=0)
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:
@@ -104,13 +106,14 @@ def main(path: str = "cases/synthetic-year/case.yaml") -> None:
     solving = least_seconds(solve)
     seconds, megabytes = [least_seconds(run) for run in runs], [peak_megabytes(run) for run in runs]
     count = len(case.timeline)
-    print(f"{'':<12}{'periods':>10}{'seconds':>10}{'peak MB':>10}")
-    print(f"{'solve':<12}{count:>10,}{solving:>10.3f}")
+    print(f"{'':<12}{'periods':>10}{'seconds':>10}{'of CPU':>10}{'peak MB':>10}")
+    print(f"{'solve':<12}{count:>10,}{solving[0]:>10.3f}{solving[1]:>10.3f}")
     for periods, taken, peak in zip((count, TIMES * count), seconds, megabytes, strict=True):
-        print(f"{'allocate':<12}{periods:>10,}{taken:>10.3f}{peak:>10.1f}")
-    print(f"allocate / solve: {seconds[0] / solving:.2f} (goal: at most 1)")
+        print(f"{'allocate':<12}{periods:>10,}{taken[0]:>10.3f}{taken[1]:>10.3f}{peak:>10.1f}")
+    clock, cpu = seconds[1] / seconds[0]
+    print(f"allocate / solve: {seconds[0][0] / solving[0]:.2f} (goal: at most 1)")
     print(
-        f"{TIMES} times the periods: {seconds[1] / seconds[0]:.1f} times the time, "
+        f"{TIMES} times the periods: {clock:.1f} times the time ({cpu:.1f} of CPU), "
         f"{megabytes[1] / megabytes[0]:.1f} times the memory (goal: at most 15)"
     )
 

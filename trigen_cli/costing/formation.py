@@ -36,7 +36,7 @@ def form_costs(
     network = Network(ledger, outlay, RULES[rule](ledger, references))
     settlement = network.solve()
     through = settlement.through
-    handed_on = through * ~settlement.trapped[:, None]
+    handed_on = through * ~settlement.trapped[:, None] if settlement.trapped.any() else through
     pool, pooled = collect_pool(network, settlement)
     shares, pool_key = pool_shares(plant, references)
     demands = {

@@ -47,36 +47,40 @@ class CostGraph:
         self._shares.append(shares[used])
 
     def solve(self, entering: Floats) -> Settlement:
-        """Solve `(I - S) x = entering`, where `entering` has a row for each node."""
-        givers, takers = np.concatenate(self._givers), np.concatenate(self._takers)
+        """Solve `(I - S) x = entering`, which has a row for each node. To save memory, x overwrites it."""
+        givers = np.concatenate(self._givers, dtype=np.int32)
+        takers = np.concatenate(self._takers, dtype=np.int32)
         shares = np.concatenate(self._shares)
-        kept = np.ones(self.size) - np.bincount(givers, shares, self.size)
+        kept = np.ones(self.size)
+        kept -= np.bincount(givers, shares, self.size)
         kept[np.abs(kept) < ROUNDING] = 0
-        links = sparse.csr_array((shares, (givers, takers)), shape=(self.size, self.size))
-        count, loop = connected_components(links, connection="strong")
+        handed = sparse.csr_array((shares, (takers, givers)), shape=(self.size, self.size))
+        count, loop = connected_components(handed, connection="strong")
         has_exit = np.zeros(count, dtype=bool)
         has_exit[loop[kept > 0]] = True
         has_exit[loop[givers[loop[givers] != loop[takers]]]] = True
         trapped = ~has_exit[loop]
         kept[trapped] = 1
-        free = ~trapped[givers]
-        return Settlement(_propagate(givers[free], takers[free], shares[free], entering), kept, trapped)
+        handed.data[trapped[handed.indices]] = 0
+        handed.eliminate_zeros()
+        _propagate(handed, entering)
+        return Settlement(entering, kept, trapped)
 
 
-def _propagate(givers: Indices, takers: Indices, shares: Floats, entering: Floats) -> Floats:
-    """Only the nodes that both take and give are factorised; the others follow from one product."""
-    size = len(entering)
-    handed = sparse.csr_array((shares, (takers, givers)), shape=(size, size))
-    takes, gives = np.bincount(takers, minlength=size) > 0, np.bincount(givers, minlength=size) > 0
-    through = np.where(takes[:, None], 0.0, entering)
-    inner = np.flatnonzero(takes & gives)
+def _propagate(handed: sparse.csr_array, amounts: Floats) -> None:
+    """Adds what each node is handed. Only the nodes that both take and give are factorised."""
+    takes, gives = np.diff(handed.indptr) > 0, np.zeros(len(amounts), dtype=bool)
+    gives[handed.indices] = True
+    inner, ends = np.flatnonzero(takes & gives), np.flatnonzero(takes & ~gives)
     if len(inner):
         into_inner = handed[inner]
         system = sparse.eye_array(len(inner), format="csc") - into_inner[:, inner].tocsc()
         # The columns are diagonally dominant, so no pivoting is needed, and too sparse for supernodes to pay.
         factors = splu(system, diag_pivot_thresh=0, relax=1, panel_size=1)
-        through[inner] = factors.solve(entering[inner] + into_inner @ through)
-    return entering + handed @ through
+        for column in amounts.T:
+            own, column[inner] = column[inner], 0
+            column[inner] = factors.solve(own + into_inner @ column)
+    amounts[ends] += handed[ends] @ amounts
 
 
 def share_of(part: Floats, whole: Floats | float) -> Floats:

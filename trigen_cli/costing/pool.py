@@ -34,7 +34,7 @@ def collect_pool(network: Network, settlement: Settlement) -> tuple[tuple[Pooled
         keeping = nodes[~settlement.trapped[nodes] & (settlement.kept_share[nodes] > 0)]
         add(name, reason, settlement.kept(keeping).sum(axis=0))
     add("plant", "loops that feed only themselves", settlement.through[settlement.trapped].sum(axis=0))
-    least = ROUNDING * np.abs(settlement.through).max(initial=0)
+    least = ROUNDING * max(settlement.through.max(initial=0), -settlement.through.min(initial=0))
     items = tuple(
         PooledCost(name, reason, float(amounts[:-1].sum()), float(amounts[-1]))
         for (name, reason), amounts in found.items()

@@ -107,16 +107,16 @@ def _frame(axes: "Axes", floor: Floats, players: tuple[str, ...]) -> None:
             axes.plot(
                 *np.transpose([near + 0.015 * side * outwards, far]), color=colour, linewidth=0.5, alpha=0.45
             )
-            place = near + 0.03 * side * outwards
+            x, y = near + 0.03 * side * outwards
             aligned: dict[str, Any] = {
                 "ha": ("left", "right", "right")[player],
                 "va": ("center", "bottom", "top")[player],
             }
-            axes.text(*place, f"{100 * share:z.4g} %".replace("-", "−"), color=colour, size=8, **aligned)
+            axes.text(x, y, f"{100 * share:z.4g} %".replace("-", "−"), color=colour, size=8, **aligned)
         middle = (start + own) / 2
-        place = middle + (middle - other) * (0.19, 0.19, 0.13)[player]
+        x, y = middle + (middle - other) * (0.19, 0.19, 0.13)[player]
         label = f"Share of {shortened(players[player])}"
-        axes.text(*place, label, color=colour, ha="center", va="center", rotation=(-60, 60, 0)[player])
+        axes.text(x, y, label, color=colour, ha="center", va="center", rotation=(-60, 60, 0)[player])
     (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
     axes.set(xlim=(left - 0.12 * side, right + 0.12 * side), ylim=(bottom - 0.17 * side, top + 0.1 * side))
     axes.set_aspect("equal")
