@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.marginal.plants import hard_case
@@ -15,6 +15,7 @@ from trigen_cli.marginal.capacity import capacity_values
 from trigen_cli.marginal.costs import bus_demands, marginal_costs
 from trigen_cli.marginal.explain import explain
 from trigen_cli.marginal.steps import path_steps
+from trigen_cli.marginal.tiers import FULL
 from trigen_cli.marginal.units import with_units_settled
 from trigen_cli.report.marginal.words import explanation_words
 
@@ -33,7 +34,8 @@ def close_to(value):
     return pytest.approx(value, rel=1e-4, abs=2e-6, nan_ok=True)
 
 
-@on_plants(20)
+@example(301)  # on which HiGHS fails a batch of degenerate rows
+@on_plants(18)
 def test_each_cost_equals_a_new_solve_and_its_path_adds_up(seed):
     operation = optimum(seed)
     costs, demands = marginal_costs(operation), bus_demands(operation.plant)
@@ -74,6 +76,8 @@ def test_each_capacity_value_equals_a_new_solve(seed):
 def test_a_cost_holds_to_the_end_of_its_range_and_other_ways_are_no_cheaper(seed):
     operation, random = optimum(seed), np.random.default_rng(seed)
     costs, plant = marginal_costs(operation), operation.plant
+    # A new solve may leap to a cheaper tier, which no small change reaches.
+    has_falling_tiers = any(role.endswith(FULL) for _, role in operation.model.program.rows)
     for bus in random.choice(list(bus_demands(plant)), 2).tolist():
         period = int(random.integers(len(plant.timeline)))
         explanation = explain(costs, bus, period)
@@ -82,7 +86,7 @@ def test_a_cost_holds_to_the_end_of_its_range_and_other_ways_are_no_cheaper(seed
             continue
         assert explanation.more.kw > 0
         for kw in (min(explanation.more.kw, 1000), -explanation.less.kw):
-            if kw:
+            if kw and not has_falling_tiers:
                 assert cost_per_kwh(operation, bus, period, 0.999 * kw) == close_to(explanation.best.cost)
         ways = [way.cost for way in (explanation.best, *explanation.alternatives)]
         assert min(np.diff(ways), default=0) > -1e-7

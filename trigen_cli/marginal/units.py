@@ -34,4 +34,5 @@ def _is_clear(program: Program, values: Floats, rows: Indices) -> Mask:
     """For each period, whether the load lies strictly between the least and the full one."""
     matrix, lower, upper = program.matrix.tocsr()[rows], program.row_lower[rows], program.row_upper[rows]
     can_fall, can_rise = room(matrix @ values, lower, upper, abs(matrix) @ np.abs(values))
-    return (can_fall & can_rise).reshape(2, -1).all(axis=0)
+    least, full = np.split(can_fall & can_rise, 2)
+    return least & full

@@ -49,7 +49,10 @@ def draw_path(canvas: "Canvas", explanation: Explanation, way: Way, plant: Plant
     star = axes.plot(x, 0, "*", color=INK, markersize=17, zorder=5)[0]
     axes.annotate("+1 kWh of demand", (x, 0), (0, 24), textcoords="offset points", ha="center", weight="bold")
     cut = f"; the {len(shown)} nearest of {len(flows):,} changes" if len(shown) < len(flows) else ""
-    axes.set_title(f"{number_text(way.cost, 'price')} {currency}/kWh, {' and '.join(way.production)}{cut}")
+    cost = f"{number_text(way.cost, 'price')} {currency}/kWh"
+    if charges := sum(step.cost for step in way.steps if step.kind == "charge"):
+        cost += f" ({number_text(charges, 'price')} of it in monthly charges)"
+    axes.set_title(f"{cost}, {' and '.join(way.production)}{cut}")
     axes.set_xlabel("Arrows lead from the supply to the demand", color=MUTED)
     legend(canvas, {"Demand": star, "More": Line2D([], [], color=MORE), "Less": Line2D([], [], color=LESS)})
 
