@@ -1,4 +1,4 @@
-"""Writes a simple hourly plant as plain JSON and CSV, for the peers. Their cost shows if anything was lost."""
+"""Writes a simple hourly plant as JSON and CSV, for the peers. Their cost shows if anything was lost."""
 
 import json
 from pathlib import Path

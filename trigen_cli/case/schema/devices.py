@@ -87,7 +87,9 @@ class Equipment(Section):
     availability: ShareValue | None = Field(None, description="Usable share of the capacity.")
     om_cost: CostValue | None = Field(None, description="Per kWh of rated output, discharged, or sent.")
     investment: Investment | None = Field(None, description="Its price.")
-    lifetime: Positive | None = Field(None, description="Years; replaces `economics.lifetime` in its annuity.")
+    lifetime: Positive | None = Field(
+        None, description="Years; replaces `economics.lifetime` in its annuity."
+    )
 
 
 class LoadPoint(Section):
@@ -120,7 +122,9 @@ class Machine(Equipment):
 
     @property
     def is_switched(self) -> bool:
-        return bool(self.min_load or self.start_cost or self.min_up_time or self.min_down_time or self.part_load)
+        return bool(
+            self.min_load or self.start_cost or self.min_up_time or self.min_down_time or self.part_load
+        )
 
     @field_validator("part_load")
     @classmethod
@@ -246,7 +250,9 @@ class Storage(Equipment):
     carrier: Name = Field(description="What it stores.")
     loss_per_hour: ShareValue | None = Field(None, description="Share of the content lost each hour.")
     charge_efficiency: PositiveShare = Field(1.0, description="Share of a charge that reaches the store.")
-    discharge_efficiency: PositiveShare = Field(1.0, description="Share of a withdrawal that reaches the bus.")
+    discharge_efficiency: PositiveShare = Field(
+        1.0, description="Share of a withdrawal that reaches the bus."
+    )
     max_charge: NonNegative | None = Field(None, description="kW taken from the bus, for one unit.")
     max_discharge: NonNegative | None = Field(None, description="kW given to the bus, for one unit.")
     c_rate: Positive | None = Field(None, description="Limit on both, in kW per kWh of capacity.")
@@ -256,7 +262,16 @@ class Storage(Equipment):
 
 
 Device = Annotated[
-    Chp | Boiler | HeatPump | ElectricChiller | AbsorptionChiller | Converter | Pv | SolarThermal | Pvt | Storage,
+    Chp
+    | Boiler
+    | HeatPump
+    | ElectricChiller
+    | AbsorptionChiller
+    | Converter
+    | Pv
+    | SolarThermal
+    | Pvt
+    | Storage,
     Field(discriminator="type"),
 ]
 

@@ -35,7 +35,9 @@ def _parse_moment(given: Any) -> datetime:
     try:
         return datetime.fromisoformat(str(given)).replace(tzinfo=None)
     except ValueError:
-        raise ValueError(f"must be a date such as 2025-01-31 or 2025-01-31 06:00, not {show(given)}.") from None
+        raise ValueError(
+            f"must be a date such as 2025-01-31 or 2025-01-31 06:00, not {show(given)}."
+        ) from None
 
 
 def _parse_month(given: Any) -> int:

@@ -30,7 +30,9 @@ class ReadingKeys(Section):
     dates: Literal["day-first", "month-first"] | None = Field(
         None, description="Order of a date's parts, where it is ambiguous."
     )
-    stamps: Literal["start", "end"] | None = Field(None, description="Which end of its interval a stamp marks.")
+    stamps: Literal["start", "end"] | None = Field(
+        None, description="Which end of its interval a stamp marks."
+    )
     timezone: str | None = Field(None, description="The plant's time zone, such as `Europe/Madrid`.")
     fill: Literal["interpolate", "previous", "zero"] | None = Field(
         None, description="How to fill gaps. Without it, a gap is an error."
