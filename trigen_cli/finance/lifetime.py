@@ -13,7 +13,8 @@ from trigen_cli.finance.year import Year, year_of
 from trigen_cli.optimize.cutting_planes import SizeSearch
 from trigen_cli.optimize.dispatcher import NotConvexError, OperatingCosts
 from trigen_cli.optimize.fast_sizing import first_guess
-from trigen_cli.optimize.optimizer import LONG_HORIZON, base_basis, optimize
+from trigen_cli.optimize.optimizer import base_basis, optimize
+from trigen_cli.optimize.plain import LONG_HORIZON
 from trigen_cli.optimize.reading import chosen_size, operation_of
 from trigen_cli.plant.parts import Plant
 from trigen_cli.progress import Progress

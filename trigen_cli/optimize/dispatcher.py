@@ -10,6 +10,7 @@ from trigen_cli.optimize.exclusions import Pairs
 from trigen_cli.optimize.formulation import formulate
 from trigen_cli.plant.parts import Plant
 from trigen_cli.solvers.highs import Basis, HighsSession
+from trigen_cli.solvers.slices import start_by_slices
 from trigen_cli.solvers.solution import Solution
 
 UNMET_KW = 1e-7
@@ -64,14 +65,16 @@ class Dispatcher:
 
     def solve(self, sizes: Floats, penalty: float, like: "Dispatcher | None" = None) -> Solution:
         """`penalty` is for each kW unmet in a period. A first solve starts from the basis of `like`."""
+        upper = np.minimum(self._factor * sizes[self._owner], self._ceiling)
         if self._session is None:
-            self._session = HighsSession(self.model.program)
-            self._upper, self._penalty = self.model.program.upper[self._columns], 0.0
-            if start := self._basis or (like and like.basis()):
-                self._session.start_from(start)
+            program = self.model.program
+            program = replace(program, cost=program.cost.copy(), upper=program.upper.copy())
+            program.cost[self._unmet], program.upper[self._columns] = penalty, upper
+            self._session, self._upper, self._penalty = HighsSession(program), upper, penalty
+            start = self._basis or (like and like.basis())
+            self._session.start_from(start or start_by_slices(program, len(self.model.plant.timeline)))
         if penalty != self._penalty:
             self._session.set_costs(self._unmet, penalty)
-        upper = np.minimum(self._factor * sizes[self._owner], self._ceiling)
         changed = upper != self._upper
         self._session.set_bounds(self._columns[changed], 0, upper[changed])
         self._upper, self._penalty = upper, penalty

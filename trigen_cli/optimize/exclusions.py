@@ -148,7 +148,11 @@ def solve_pairs(
         if not offend.any():
             break
         held = _held(
-            pairs, program, solution, replace(options, solver=chosen_solver(program, options, repeated))
+            pairs,
+            program,
+            solution,
+            replace(options, solver=chosen_solver(program, options, repeated)),
+            start,
         )
         if held is not None:
             fallback = held
@@ -171,9 +175,13 @@ def lowest(model: Model, amount: Linear, options: SolveOptions) -> Floats | None
     return solution.values if solution.is_found else None
 
 
-def _held(pairs: Pairs, program: Program, relaxed: Solution, options: SolveOptions) -> Solution | None:
+def _held(
+    pairs: Pairs, program: Program, relaxed: Solution, options: SolveOptions, start: "Basis | None"
+) -> Solution | None:
     """A solution without offence, found without binaries. Often it is as cheap as the offending one."""
-    held = solve(pairs.held_to_direction(program, relaxed.values), replace(options, time_limit=None))
+    held = solve(
+        pairs.held_to_direction(program, relaxed.values), replace(options, time_limit=None), start=start
+    )
     if not held.is_found:
         return None
     bound = min(relaxed.bound, held.objective)

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from trigen_cli.arrays import Floats
-from trigen_cli.errors import UnboundedError
 from trigen_cli.optimize.cutting_planes import SizeSearch
 from trigen_cli.optimize.dispatcher import NotConvexError, OperatingCosts
+from trigen_cli.optimize.formulation import formulate
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.optimize.plain import solve_plainly
 from trigen_cli.optimize.reading import chosen_size, operation_of, rebuilt
@@ -16,9 +16,9 @@ from trigen_cli.plant.days import on_days, peak_days, periods_per_day
 from trigen_cli.plant.parts import Plant
 from trigen_cli.progress import Progress, silent
 from trigen_cli.solvers.solution import Solution, SolveOptions, relative_gap, status_at
+from trigen_cli.solvers.solve import solve
 
 SAMPLED_DAYS = 24
-ROUGH = SolveOptions("highs", time_limit=20, gap=1e-3)
 
 
 def size_by_cuts(plant: Plant, options: SolveOptions, progress: Progress = silent) -> Operation | None:
@@ -49,7 +49,7 @@ def size_by_cuts(plant: Plant, options: SolveOptions, progress: Progress = silen
 
 
 def first_guess(plant: Plant) -> Floats:
-    """The best sizes on a sample of the days; failing that, the highest demand."""
+    """The best sizes on a sample of the days, with no regard for steps; failing that, the highest demand."""
     per_day = periods_per_day(plant.timeline)
     days = len(plant.timeline) // per_day if per_day else 0
     if per_day and days > 2 * SAMPLED_DAYS:
@@ -58,12 +58,10 @@ def first_guess(plant: Plant) -> Floats:
         stand_in = np.minimum(np.arange(days) // stride * stride + stride // 2, days - 1)
         peaks = sorted(peak_days(plant, per_day))
         stand_in[peaks] = peaks
-        try:
-            rough = solve_plainly(on_days(plant, stand_in), ROUGH)
-        except UnboundedError:
-            raise NotConvexError from None
-        if rough:
-            return np.array([rough.plant.devices[name].size for name in plant.undecided])
+        model = formulate(on_days(plant, stand_in))
+        rough = solve(model.program.relaxed(), SolveOptions("highs"))
+        if rough.is_found:
+            return rough.values[[model.layout.size[name] for name in plant.undecided]]
     return np.full(
         len(plant.undecided), max((item.power.max() for item in plant.demands.values()), default=1)
     )

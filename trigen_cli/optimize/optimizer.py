@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from trigen_cli.optimize.formulation import formulate
 from trigen_cli.optimize.infeasible import infeasible_error
 from trigen_cli.optimize.operation import Operation
-from trigen_cli.optimize.plain import solve_plainly
+from trigen_cli.optimize.plain import LONG_HORIZON, sliced_start, solve_plainly
 from trigen_cli.optimize.typical_days import obstacle_to_clustering, size_on_typical_days
 from trigen_cli.plant.parts import Plant
 from trigen_cli.plant.sizes import Device
@@ -16,9 +16,6 @@ from trigen_cli.solvers.solution import Deadline, SolveOptions
 
 if TYPE_CHECKING:
     from trigen_cli.solvers.highs import Basis
-
-
-LONG_HORIZON = 1500  # periods; from here on, cutting planes beat one large program
 
 
 def optimize(
@@ -65,10 +62,11 @@ def base_basis(plant: Plant, options: SolveOptions) -> "Basis | None":
         return None
     from trigen_cli.solvers.highs import HighsSession
 
-    program = formulate(plant).program
-    if program.integer.any():
+    model = formulate(plant)
+    if model.program.integer.any():
         return None
-    session = HighsSession(program, options)
+    session = HighsSession(model.program, options)
+    session.start_from(sliced_start(model))
     return session.basis() if session.solve().status == "optimal" else None
 
 

@@ -15,6 +15,8 @@ from trigen_cli.solvers.solution import Solution, SolveOptions, no_solution_in_t
 
 NAME = "highs"
 State = highspy.HighsModelStatus
+AT_LOWER, BASIC = highspy.HighsBasisStatus.kLower.value, highspy.HighsBasisStatus.kBasic.value
+DEVEX = 1
 FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 LONG_SOLVE_ENTRIES = 300_000  # from here on, answering Ctrl-C is worth a callback in every iteration
 
@@ -91,15 +93,25 @@ class HighsSession:
         columns, rows = ([state.value for state in part] for part in (basis.col_status, basis.row_status))
         return Basis(np.array(columns, dtype=np.int8), np.array(rows, dtype=np.int8))
 
-    def start_from(self, start: Basis) -> None:
+    def start_from(self, start: Basis | None) -> None:
         """A basis of another shape is ignored."""
-        if (len(start.rows), len(start.columns)) != self._shape or self._is_mixed:
+        if start is None or (len(start.rows), len(start.columns)) != self._shape or self._is_mixed:
             return
         states = np.array([highspy.HighsBasisStatus(number) for number in range(5)], dtype=object)
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = states[start.columns].tolist(), states[start.rows].tolist()
         basis.alien = False
         self.highs.setBasis(basis)
+        # Exact edge weights for a given basis cost more than the few steps that are left.
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+
+    def rough_solve(self, start: Basis | None) -> tuple[Basis, Floats] | None:
+        """Where the simplex ends, be that an optimum or not."""
+        self.highs.setOptionValue("presolve", "off")
+        self.start_from(start)
+        self.highs.run()
+        found = self.highs.getSolution()
+        return (self.basis(), np.array(found.col_value)) if self.highs.getInfo().basis_validity else None
 
     def solve(self) -> Solution:
         state = self._run()

@@ -58,8 +58,7 @@ def _run_highs(program: Program, options: SolveOptions, start: "Basis | None") -
     from trigen_cli.solvers.highs import HighsSession
 
     session = HighsSession(program, options)
-    if start is not None:
-        session.start_from(start)
+    session.start_from(start)
     return session.solve()
 
 

@@ -1,0 +1,58 @@
+"""A starting basis for a long program, from solving it one slice of periods after another.
+
+The simplex takes more than twice as long on twice the periods. Slices take time in proportion, and each
+starts from the one before. Only the seams are then left to mend, so this changes the speed and no cost.
+"""
+
+import numpy as np
+
+from trigen_cli.arrays import Indices
+from trigen_cli.solvers.highs import AT_LOWER, BASIC, Basis, HighsSession
+from trigen_cli.solvers.program import BlockKey, Program
+
+LENGTH = 672  # periods: whole weeks at steps of 15 minutes to 24 hours, so that slices are alike
+
+
+def start_by_slices(program: Program, periods: int) -> Basis | None:
+    """A block as long as the horizon is taken to run over its periods. Other rows are left slack."""
+    if periods < 2 * LENGTH or program.integer.any():
+        return None
+    columns, rows = _by_period(program.columns, periods), _by_period(program.rows, periods)
+    is_shared = program.lower < program.upper
+    is_shared[columns] = False
+    rows = rows[~(abs(program.matrix) @ is_shared)[rows].any(axis=1)]
+    start = Basis(
+        np.full(len(program.cost), AT_LOWER, np.int8), np.full(len(program.row_lower), BASIC, np.int8)
+    )
+    by_row = program.matrix.tocsr()
+    values = np.clip(0, program.lower, program.upper)
+    before = None
+    for first in range(0, periods, LENGTH):
+        own_columns, own_rows = (part[:, first : first + LENGTH].ravel() for part in (columns, rows))
+        matrix = by_row[own_rows]
+        values[own_columns] = 0
+        from_others = matrix @ values
+        session = HighsSession(
+            Program(
+                matrix[:, own_columns].tocsc(),
+                *(
+                    part[own_columns]
+                    for part in (program.cost, program.lower, program.upper, program.integer)
+                ),
+                *(part[own_rows] - from_others for part in (program.row_lower, program.row_upper)),
+                columns={},
+                rows={},
+            )
+        )
+        found = session.rough_solve(before)
+        if found is None:
+            return None
+        before, values[own_columns] = found
+        start.columns[own_columns], start.rows[own_rows] = before.columns, before.rows
+    return start
+
+
+def _by_period(blocks: dict[BlockKey, Indices], periods: int) -> Indices:
+    return np.array([block for block in blocks.values() if len(block) == periods], dtype=np.int64).reshape(
+        -1, periods
+    )
