@@ -76,3 +76,11 @@ def test_the_heat_map_puts_each_value_in_its_cell():
     axes = drawn(heat_map("name", "Title", points, [1, 2, 3, 4, None, 6], "cost")).axes[0]
     np.testing.assert_array_equal(axes.images[0].get_array().filled(-1), [[1, 3, -1], [2, 4, 6]])
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("x", "y")
+
+
+@pytest.mark.parametrize("name", ["scenarios.csv", "ranking.csv"])
+def test_an_input_with_the_name_of_a_report_is_not_written_over(solved, name):
+    Path(name).write_text("heat_kw\n1\n2\n")
+    write_case(f"scenarios: {{a: {{}}, b: {{series: {name}}}}}")
+    assert "would write over it" in trigen("batch", "case.yaml", "--out=.", "--formats=csv", status=2).stderr
+    assert Path(name).read_text() == "heat_kw\n1\n2\n" and not solved

@@ -7,8 +7,9 @@ import pytest
 from pytest import approx
 
 from tests.batch.commands import batch, column, trigen, write_case
-from tests.paths import CASES
 from trigen_cli.batch import runner
+from trigen_cli.solvers.solution import no_solution_in_time
+from trigen_cli.stages import study
 from trigen_cli.workers import store
 
 TWO = "scenarios:\n  a: {}\n  b: {prices.gas.buy: 0.08}\n"
@@ -70,13 +71,20 @@ def test_a_series_that_changes_during_the_batch_stops_it(solved, monkeypatch):
     assert "changed during the batch" in trigen("batch", write_case(TWO), status=2).stderr
 
 
-def test_a_higher_time_limit_repeats_what_the_lower_one_stopped(solved):
-    year = CASES / "synthetic-year"
-    for _ in range(2):
-        assert column(batch(year, "--time-limit", "1e-6", status=1), "status") == {"case": "time-limit"}
-    assert len(solved) == 1
-    batch(year, "--time-limit", "2e-6", status=1)
-    assert len(solved) == 2
+def test_a_higher_time_limit_repeats_what_the_lower_one_stopped(again, monkeypatch):
+    optimize = study.optimize
+
+    def slow_when_gas_is_dear(plant, options, *more):
+        operation = optimize(plant, options, *more)
+        if operation.total_cost > 20 and options.time_limit < 2000:
+            raise no_solution_in_time()
+        return operation
+
+    monkeypatch.setattr(study, "optimize", slow_when_gas_is_dear)
+    summary = batch("case.yaml", "--fresh", "--time-limit=1000", status=1)
+    assert column(summary, "status") == {"a": "optimal", "b": "time-limit"}
+    assert again("--time-limit=1000", status=1) == []
+    assert again("--time-limit=2000") == ["b"]
 
 
 def test_a_time_limit_that_stopped_nothing_changes_nothing(again):

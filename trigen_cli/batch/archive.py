@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from trigen_cli.batch.recipe import Recipe
 from trigen_cli.batch.scenarios import Scenario
 from trigen_cli.batch.work import WORTH_ANOTHER_TRY, Answer
+from trigen_cli.errors import OutputError
 from trigen_cli.report.batch.rows import Result
 from trigen_cli.report.text import distinct, file_stem
 from trigen_cli.report.writers.staging import staged
@@ -20,7 +21,15 @@ from trigen_cli.workers.store import ResultStore, key_of
 
 FINISHED = ".finished"
 REPORTS = "scenarios"
+COMPARISON_FILES = ("batch.xlsx", "scenarios.csv", "ranking.csv")
 RESULT = TypeAdapter(Result)
+
+
+def refuse_to_replace(tables: Iterable[Path], folder: Path) -> None:
+    """A user's own table may well be called scenarios.csv."""
+    clashes = {table.resolve() for table in tables} & {(folder / name).resolve() for name in COMPARISON_FILES}
+    if clashes:
+        raise OutputError(f"The batch reads {min(clashes)}, and would write over it. Give another --out.")
 
 
 class Archive:

@@ -50,6 +50,7 @@ class Scenario:
 class Listing:
     scenarios: list[Scenario]
     warnings: list[str]
+    tables: set[Path]  # that the scenarios read
 
 
 def common_folder(files: Sequence[Path]) -> Path:
@@ -64,7 +65,7 @@ def list_scenarios(
 ) -> Listing:
     """Raises one InputError with the problems of all files and scenarios."""
     problems: dict[str, str] = {}  # each problem, and how it is told
-    warnings, stages_run = [], set[str]()
+    warnings, stages_run, tables = [], set[str](), set[Path]()
     found: list[tuple[str, Source, Variant, str, str]] = []
     labels = _labels(files)
     for file, label in labels.items():
@@ -94,13 +95,15 @@ def list_scenarios(
                 for problem in error.problems:
                     problems.setdefault(problem, f'Scenario "{name}": {problem}' if variant.name else problem)
                 continue
+            tables.update(Path(use.reading.file) for use in case.columns)
             currency = case.spec.currency or "money"
             found.append((name, source, variant, currency, recipe.key(case, source.base_digest)))
     if problems:
         raise InputError(*_first_of(list(problems.values())))
     warnings += [f"No scenario supports {name}." for name in recipe.stages or () if name not in stages_run]
     names = _unique([name for name, *_ in found])
-    return Listing([Scenario(name, *rest[1:]) for name, rest in zip(names, found, strict=True)], warnings)
+    scenarios = [Scenario(name, *rest[1:]) for name, rest in zip(names, found, strict=True)]
+    return Listing(scenarios, warnings, tables)
 
 
 def _labels(files: Sequence[Path]) -> dict[Path, str]:

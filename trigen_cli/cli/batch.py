@@ -52,7 +52,7 @@ def command(
     After an interruption, the same command does only what is left. --time-limit is for each scenario.
     The exit status is 1 if some scenarios failed.
     """
-    from trigen_cli.batch.archive import Archive
+    from trigen_cli.batch.archive import Archive, refuse_to_replace
     from trigen_cli.batch.recipe import Recipe, stages_named
     from trigen_cli.batch.runner import Batch
     from trigen_cli.batch.scenarios import common_folder, list_scenarios
@@ -67,6 +67,7 @@ def command(
         listing = list_scenarios(paths, overrides_of(settings), recipe, not no_sweep, progress)
     source = paths[0] if len(paths) == 1 else common_folder(paths) / "batch"
     folder, total = output.folder(source), len(listing.scenarios)
+    refuse_to_replace(listing.tables, folder)
     archive = Archive(folder, listing.scenarios, recipe, fresh)
     if archive.results and not output.quiet:
         say(f"{len(archive.results):,} of {total:,} scenarios were finished before. --fresh redoes them.")
