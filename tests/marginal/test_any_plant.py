@@ -34,7 +34,7 @@ def close_to(value):
     return pytest.approx(value, rel=1e-4, abs=2e-6, nan_ok=True)
 
 
-@example(301)  # on which HiGHS fails a batch of degenerate rows
+@example(301)  # on which HiGHS fails after its presolve
 @on_plants(18)
 def test_each_cost_equals_a_new_solve_and_its_path_adds_up(seed):
     operation = optimum(seed)

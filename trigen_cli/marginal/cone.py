@@ -1,11 +1,13 @@
 """The small changes that an optimum allows: nothing may pass a bound that it sits on."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from trigen_cli.arrays import Floats, Indices, Mask
+from trigen_cli.errors import SolverError
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.solvers.highs import HighsSession
 from trigen_cli.solvers.program import Program
@@ -16,6 +18,7 @@ ZERO = 1e-9  # of a change, for each unit asked for
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 2e-7
 MERGE_PARALLEL_COLUMNS = 1 << 13  # among the presolve rules of HiGHS
+NO_COSTS = "HiGHS found no marginal costs. Look for a number of extreme size in the case."
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +107,20 @@ def equations(
     return Program(matrix.tocsc(), cost, lower, upper, np.zeros(len(cost), dtype=bool), side, side, {}, {})
 
 
+class _ConeSession(HighsSession):
+    def solve(self) -> Solution:
+        # Presolve can turn a tie-break into a tiny gain without limit, on which the simplex gives up.
+        with suppress(SolverError):
+            return super().solve()
+        self.highs.setOptionValue("presolve", "off")
+        try:
+            return super().solve()
+        except SolverError as error:
+            raise SolverError(NO_COSTS) from error  # another --solver would not help here
+
+
 def cone_session(program: Program) -> HighsSession:
-    session = HighsSession(program, small=True)
+    session = _ConeSession(program, small=True)
     # Where columns may go either side of zero, undoing this rule prints on standard output.
     session.highs.setOptionValue("presolve_rule_off", MERGE_PARALLEL_COLUMNS)
     return session

@@ -12,7 +12,6 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from trigen_cli.arrays import Floats, Indices, Mask
-from trigen_cli.errors import SolverError
 from trigen_cli.marginal.cone import ZERO, basic_columns, cone_session, equations, with_slacks
 from trigen_cli.marginal.inverse import times_inverse
 from trigen_cli.marginal.pieces import Pieces, widened
@@ -103,11 +102,7 @@ def _together(
     lower, upper = np.pad(program.lower, extra), np.pad(program.upper, extra, constant_values=np.inf)
     cost = np.pad(program.cost, extra, constant_values=shortfall_price)
     session = exact_session(equations(matrix, cost, lower, upper, units @ weights))
-    try:
-        is_solved = session.solve().is_found
-    except SolverError:  # the wide range of weights and prices can defeat HiGHS; single solves have neither
-        is_solved = False
-    if not is_solved:
+    if not session.solve().is_found:
         return np.zeros(len(targets), dtype=bool), sparse.csr_array((len(targets), column_count)), 0 * weights
     basis = basic_columns(session, len(cost))
     changes = times_inverse(units.T, splu(with_slacks(matrix)[:, basis].T.tocsc()))

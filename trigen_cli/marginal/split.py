@@ -14,7 +14,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from trigen_cli.arrays import Floats, Indices, Mask
 from trigen_cli.errors import SolverError
-from trigen_cli.marginal.cone import Cone, basic_columns, cone_session, equations, with_slacks
+from trigen_cli.marginal.cone import NO_COSTS, Cone, basic_columns, cone_session, equations, with_slacks
 from trigen_cli.marginal.inverse import times_inverse
 
 GAIN = 1e-5  # of a typical price: less than this is the first solver's tolerance, not a better operation
@@ -67,7 +67,7 @@ def split_cone(cone: Cone) -> Split:
         cone = cone.without_rise(held)
         priced = _optimal_basis(cone, cone.matrix.T @ duals + _reduced_costs(cone, duals))
     if priced is None:
-        raise SolverError("HiGHS found no marginal costs. Look for a number of extreme size in the case.")
+        raise SolverError(NO_COSTS)
     duals, basis = priced
     matrix = with_slacks(cone.matrix)[:, basis]
     column_of = csgraph.maximum_bipartite_matching(matrix.tocsr(), perm_type="column")
