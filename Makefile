@@ -21,15 +21,15 @@ bench: .venv/installed .venv-peers/installed
 	$(BIN)/python -m benchmarks.speed $(if $(LOADS),--loads "$(LOADS)") $(ARGS)
 
 regress: results
-	$(BIN)/trigen compare baselines $(RESULTS)/scenarios --junit $(RESULTS)/junit.xml
+	$(BIN)/trigen compare baselines $(RESULTS) --junit $(RESULTS)/junit.xml
 
 accept: results
-	$(BIN)/trigen compare baselines $(RESULTS)/scenarios --accept
+	$(BIN)/trigen compare baselines $(RESULTS) --accept
 
 # From an empty folder, since stored results know the version but not the code.
 results: .venv/installed
 	rm -rf $(RESULTS)
-	$(BIN)/trigen batch cases/*/*.yaml --stages all --no-sweep --reports --formats json --quiet --out $(RESULTS)
+	$(BIN)/trigen batch cases/*/*.yaml --stages all --no-sweep --formats json --quiet --out $(RESULTS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
