@@ -1,9 +1,9 @@
 """All marginal costs and kinds of production, against the solve: `python -m benchmarks.marginal [CASE]`."""
 
 import sys
+import timeit
 from functools import partial
 
-from benchmarks.costing import least_seconds
 from trigen_cli.case.loader import load_case
 from trigen_cli.marginal.capacity import capacity_values
 from trigen_cli.marginal.costs import marginal_costs
@@ -17,11 +17,12 @@ def main(path: str = "cases/synthetic-year/case.yaml") -> None:
     solve = partial(optimize, plant, SolveOptions("highs"))
     operation = solve()
     costs = marginal_costs(operation)
-    seconds = {
-        "solve (HiGHS)": least_seconds(solve),
-        "costs and kinds": least_seconds(lambda: marginal_costs(operation).producers),
-        "capacity values": least_seconds(partial(capacity_values, costs)),
+    works = {
+        "solve (HiGHS)": solve,
+        "costs and kinds": lambda: marginal_costs(operation).producers,
+        "capacity values": partial(capacity_values, costs),
     }
+    seconds = {name: min(timeit.repeat(work, number=1, repeat=3)) for name, work in works.items()}
     print(f"{len(plant.buses)} buses, {len(plant.timeline):,} periods")
     print(f"{'':<18}{'seconds':>10}{'/ solve':>10}")
     for name, taken in seconds.items():

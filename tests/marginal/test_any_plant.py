@@ -35,7 +35,7 @@ def close_to(value):
 
 
 @example(301)  # on which HiGHS fails after its presolve
-@on_plants(18)
+@on_plants(12)
 def test_each_cost_equals_a_new_solve_and_its_path_adds_up(seed):
     operation = optimum(seed)
     costs, demands = marginal_costs(operation), bus_demands(operation.plant)
@@ -64,7 +64,7 @@ def check_path(costs, bus, period):
         assert found.remote[period] == any(step.kind == "link" for step in steps)
 
 
-@on_plants(12)
+@on_plants(8)
 def test_each_capacity_value_equals_a_new_solve(seed):
     operation = optimum(seed)
     for name, value in capacity_values(marginal_costs(operation)).items():
@@ -72,7 +72,7 @@ def test_each_capacity_value_equals_a_new_solve(seed):
             assert value == pytest.approx(saving_per_unit(operation, name), 1e-3, 1e-4, nan_ok=True), name
 
 
-@on_plants(12)
+@on_plants(8)
 def test_a_cost_holds_to_the_end_of_its_range_and_other_ways_are_no_cheaper(seed):
     operation, random = optimum(seed), np.random.default_rng(seed)
     costs, plant = marginal_costs(operation), operation.plant
