@@ -20,6 +20,7 @@ from trigen_cli.case.loader import load_case
 
 ROOT = Path(__file__).parent.parent
 SMALL_PLANT = ROOT / "cases/simple-trigeneration/case.yaml"
+SIZING = ROOT / "cases/synthetic-year/sizing.yaml"
 SECONDS_BETWEEN_SAMPLES = 0.2
 
 
@@ -32,9 +33,9 @@ class Usage:
 
 
 def run_batch(case: Path, count: int, workers: int, formats: str = "none") -> Usage:
-    """A sweep of the gas price, from a third below the case's own to a third above."""
+    """A sweep of the gas price, from half the case's own to half as much again."""
     price = float(load_case(case).spec.prices["gas"].buy.array.mean())
-    sweep = {"prices.gas.buy": np.linspace(price * 2 / 3, price * 4 / 3, count).tolist()}
+    sweep = {"prices.gas.buy": np.linspace(price / 2, price * 1.5, count).tolist()}
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "sweep.yaml")
         file.write_text(json.dumps({"extends": str(case.resolve()), "sweep": sweep}))
@@ -60,19 +61,23 @@ def peak_megabytes(process: psutil.Popen) -> tuple[float, float]:
             continue
 
 
+def label(case: Path) -> str:
+    return f"{case.resolve().parent.name}/{case.stem}"
+
+
 def memory(case: Path) -> None:
-    print(f"{'plant':<24}{'scenarios':>10}{'command MB':>12}{'worker MB':>12}")
+    print(f"{'plant':<28}{'scenarios':>10}{'command MB':>12}{'worker MB':>12}")
     for plant, counts in ((SMALL_PLANT, (100, 1000, 5000)), (case, (10, 100))):
         for count in counts:
             usage = run_batch(plant, count, 2, "csv")
-            print(f"{plant.parent.name:<24}{count:>10,}{usage.command_mb:>12.0f}{usage.worker_mb:>12.0f}")
+            print(f"{label(plant):<28}{count:>10,}{usage.command_mb:>12.0f}{usage.worker_mb:>12.0f}")
 
 
 def workers(case: Path) -> None:
-    print(f"{'plant':<24}{'scenarios':>10}{'1 worker, s':>13}{'2 workers, s':>14}{'ratio':>7} (goal: 1.7)")
-    for plant, count in ((case, 100), (SMALL_PLANT, 1000)):
+    print(f"{'plant':<28}{'scenarios':>10}{'1 worker, s':>13}{'2 workers, s':>14}{'ratio':>7} (goal: 1.7)")
+    for plant, count in ((SIZING, 8), (case, 200), (SMALL_PLANT, 1000)):
         one, two = (run_batch(plant, count, number).seconds for number in (1, 2))
-        print(f"{plant.parent.name:<24}{count:>10,}{one:>13.1f}{two:>14.1f}{one / two:>7.2f}")
+        print(f"{label(plant):<28}{count:>10,}{one:>13.1f}{two:>14.1f}{one / two:>7.2f}")
 
 
 def prices(case: Path) -> None:

@@ -127,7 +127,7 @@ def test_a_task_needs_none_of_its_files():
 
 
 def test_the_order_of_scenarios_changes_no_digit_and_each_costs_what_it_does_alone():
-    prices = [0.01, 0.08, 0.025, 0.04]
+    prices = [0.01, 0.08, 0.025, 0.04, *(step / 1000 for step in range(11, 71, 5))]  # two groups
     results = []
     for out, order in (("forth", prices), ("back", prices[::-1])):
         Path("sweep.yaml").write_text(
@@ -135,7 +135,7 @@ def test_the_order_of_scenarios_changes_no_digit_and_each_costs_what_it_does_alo
         )
         results.append(batch("sweep.yaml", out=out)["scenarios"])
     assert results[0] == results[1]
-    for price in prices:
+    for price in prices[:4]:
         alone = trigen(
             "optimize", PINA, f"--set=prices.gas.buy={price}", "--solver=cbc", "--formats=none", "--json"
         )
@@ -144,13 +144,44 @@ def test_the_order_of_scenarios_changes_no_digit_and_each_costs_what_it_does_alo
         )
 
 
-def test_every_scenario_starts_from_the_one_basis_of_the_base_case(monkeypatch):
-    starts, run = [], runner.run_scenario
+@pytest.fixture
+def starts(monkeypatch):
+    """For each scenario, the gas price of the case whose basis it was given."""
+    prices, found, find, run = {}, [], runner.find_start, runner.run_scenario
+
+    def noted(options, task):
+        basis = find(options, task)
+        assert basis is not None
+        prices[basis] = task.case.document.data["prices"]["gas"]["buy"]
+        return basis
+
+    monkeypatch.setattr(runner, "find_start", noted)
     monkeypatch.setattr(
-        runner, "run_scenario", lambda recipe, task: starts.append(task.start) or run(recipe, task)
+        runner, "run_scenario", lambda recipe, task: found.append(prices[task.start]) or run(recipe, task)
     )
+    return found
+
+
+def test_a_few_scenarios_start_from_the_base_case(starts):
     batch(write_case("sweep: {prices.gas.buy: [0.01, 0.02, 0.03]}"))
-    assert starts[0] is not None and starts == [starts[0]] * 3
+    assert starts == [0.04] * 3
+
+
+def test_many_start_from_the_middle_of_their_group_also_after_an_interruption(starts):
+    write_case("sweep: {prices.gas.buy: {from: 1, to: 18, step: 1}}")
+    batch("case.yaml")
+    assert starts == [5] * 9 + [14] * 9
+    for path in Path("out/.finished").iterdir():
+        if json.loads(path.read_text())["result"]["figures"]["cost.total"] < 1000:
+            path.unlink()
+    batch("case.yaml")
+    assert starts[18:] == [5, 5]
+
+
+def test_a_group_is_cut_across_the_key_that_varies_most(starts):
+    sweep = "sweep: {devices.boiler.capacity: {from: 900, to: 970, step: 10}, prices.gas.buy: [0.01, 0.09]}"
+    batch(write_case(sweep))
+    assert starts == [0.01, 0.09] * 8
 
 
 def test_an_infeasible_base_case_does_not_stop_its_scenarios():

@@ -19,9 +19,9 @@ class Recipe:
     formats: frozenset[str] = frozenset()  # of each scenario's own reports
 
     def key(self, case: Case, base_digest: str | None) -> str:
-        """The base case enters because its basis picks among equally cheap plans.
+        """The base case enters because its basis may pick among equally cheap plans.
 
-        The time limit does not, so that raising it repeats only the scenarios that it stopped.
+        Neighbours and the time limit do not, so that a wider sweep or a higher limit repeats little.
         """
         how = self.stages, self.methods, self.options.solver, self.options.gap
         return key_of("scenario", case.digest, case.warnings, base_digest, how)

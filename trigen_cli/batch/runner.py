@@ -1,12 +1,15 @@
 """Runs the scenarios that are not finished yet, and compares them all."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from trigen_cli.batch.archive import Archive
+from trigen_cli.batch.neighbours import leaders
 from trigen_cli.batch.recipe import Recipe
 from trigen_cli.batch.scenarios import Listing, Source
 from trigen_cli.batch.work import Answer, Task, failure, find_start, run_scenario
@@ -38,7 +41,7 @@ class Batch:
     def solve(self, workers: Workers, progress: Progress) -> None:
         waiting, total = self.waiting, len(self.listing.scenarios)
         with Pool(workers, isolated=True) as pool:
-            progress("Solving the base case", 0, None)
+            progress("Finding starting points", 0, None)
             tasks = self._tasks(waiting, self._starts(pool, waiting))
             progress("Solving scenarios", total - len(waiting), total)
             for outcome in pool.run(partial(run_scenario, self.recipe), tasks):
@@ -62,25 +65,28 @@ class Batch:
             "batch", title, source, [batch_section(rows)], warnings=warnings, settings=self.settings
         )
 
-    def _starts(self, pool: Pool, waiting: Sequence[int]) -> "dict[Source, Basis | None]":
-        """Every scenario starts from its base case, and none from the one before, so order cannot matter.
+    def _starts(self, pool: Pool, waiting: Sequence[int]) -> "dict[int, Basis | None]":
+        """Each scenario starts from the middle of its group, or else from its base case.
 
-        A base case without a solution gives no start, which costs only time.
+        None starts from the one before, so order cannot matter. One without a start only takes longer.
         """
-        scenarios = self.listing.scenarios
-        sources = {scenarios[number].source: number for number in waiting}
-        tasks = (
-            Task(number, case_from(source.document))
-            for source, number in sources.items()
-            if source.base_digest
+        scenarios, leader_of = self.listing.scenarios, leaders(self.listing.scenarios)
+        followers: dict[int | Source, list[int]] = defaultdict(list)
+        for number in waiting:
+            if scenarios[number].source.base_digest:
+                followers[leader_of.get(number, scenarios[number].source)].append(number)
+        groups = list(followers.values())
+        cases = (
+            case_from(lead.document) if isinstance(lead, Source) else scenarios[lead].case(self.recipe)
+            for lead in followers
         )
-        outcomes = pool.run(partial(find_start, self.recipe.options), tasks)
-        return {scenarios[outcome.task.number].source: outcome.value for outcome in outcomes}
+        outcomes = pool.run(partial(find_start, self.recipe.options), starmap(Task, enumerate(cases)))
+        return {number: outcome.value for outcome in outcomes for number in groups[outcome.task.number]}
 
-    def _tasks(self, waiting: Sequence[int], starts: "dict[Source, Basis | None]") -> Iterator[Task]:
+    def _tasks(self, waiting: Sequence[int], starts: "dict[int, Basis | None]") -> Iterator[Task]:
         for number in waiting:
             scenario = self.listing.scenarios[number]
             case, variant = scenario.case(self.recipe), scenario.variant
             title = f"{case.name}: {variant.name}" if variant.name else case.name
             changes = (f"{key}={shown(value)}" for key, value in variant.overrides.items())
-            yield Task(number, case, starts.get(scenario.source), title, (*self.settings, *changes))
+            yield Task(number, case, starts.get(number), title, (*self.settings, *changes))
