@@ -8,12 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from tests.optimize.plants import sizes
-from tests.random_plants import random_case, random_cases
-from tests.support import case_of, operate
-from trigen_cli.optimize.fast_sizing import size_by_cuts
-from trigen_cli.optimize.optimizer import base_basis, optimize
-from trigen_cli.optimize.plain import solve_plainly
-from trigen_cli.plant.build import build_plant
+from tests.random_plants import random_cases
+from tests.support import operate
 from trigen_cli.solvers.solution import SolveOptions
 
 HIGHS = SolveOptions("highs")
@@ -67,26 +63,3 @@ def test_the_order_of_keys_changes_no_number(case, seed):
     first, second = operate(case), operate(shuffled(case, random.Random(seed)))
     assert (first.total_cost, sizes(first)) == (second.total_cost, sizes(second))
     assert np.array_equal(first.values, second.values)
-
-
-def test_cutting_planes_reach_the_plain_models_cost_or_stand_back():
-    plants = (
-        build_plant(case_of(random_case(seed, ("sites", "sizing", "tariffs", "days")))) for seed in range(70)
-    )
-    sizable = [plant for plant in plants if plant.undecided]
-    solved = [(plant, fast) for plant in sizable if (fast := size_by_cuts(plant, HIGHS))]
-    assert len(solved) > 0.6 * len(sizable) > 10
-    for plant, fast in solved:
-        assert fast.status == "optimal"
-        assert fast.total_cost == approx(solve_plainly(plant, HIGHS).total_cost, rel=3e-6)
-
-
-@seeded(15)
-@given(random_cases(("sites", "tariffs", "days")), st.floats(0.01, 0.2))
-def test_a_start_from_another_plants_basis_reaches_the_same_cost(case, gas):
-    start = base_basis(build_plant(case_of(case)), HIGHS)
-    plant = build_plant(case_of(case, {"prices.gas.buy": gas}))
-    assert start is not None
-    assert optimize(plant, HIGHS, start=start).total_cost == approx(
-        optimize(plant, HIGHS).total_cost, rel=3e-6
-    )

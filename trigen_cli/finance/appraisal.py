@@ -79,7 +79,7 @@ class Appraisal:
     def lcoe(self) -> float | None:
         discount = self.terms.discount
         cost = self.investment + (self.operating_cost + self.renewals) @ discount
-        return _ratio(cost, discount @ [year.plant_kwh for year in self.plant_years])
+        return _ratio(float(cost), float(discount @ [year.plant_kwh for year in self.plant_years]))
 
     @property
     def gdi(self) -> float | None:

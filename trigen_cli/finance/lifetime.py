@@ -79,7 +79,7 @@ class Lifetime:
             runs = self.run(sizes)
         except (NotConvexError, InfeasibleError):
             return None
-        cost = weights @ [year.cost / self.scale for year in runs] + sum(
+        cost = float(weights @ [year.cost / self.scale for year in runs]) + sum(
             factor * priced.devices[name].price_of(sizes[name])
             for name, factor in zip(names, factors, strict=True)
         )

@@ -116,7 +116,7 @@ class Project:
     def _on_typical_days(self, priced: Plant, weights: Floats) -> Operation | None:
         def choose(days: Plant) -> Operation | None:
             choice = self._choose_on(self._lifetime(days), days, weights, [])
-            run = choice and solve_plainly(days.with_sizes(choice.sizes), self.options)
+            run = solve_plainly(days.with_sizes(choice.sizes), self.options) if choice else None
             if choice is None or run is None:
                 return None
             is_proven = choice.gap is not None and choice.gap <= PROVEN_GAP

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trigen_cli.arrays import Floats
+from trigen_cli.errors import SolverError
 from trigen_cli.optimize.dispatcher import Cut, NotConvexError, OperatingCosts
 from trigen_cli.optimize.sizing import add_size_choice, least_size
 from trigen_cli.plant.parts import Plant
@@ -22,6 +23,7 @@ from trigen_cli.solvers.solution import PROVEN_GAP, Deadline, SolveOptions, no_s
 MOST_ROUNDS = 400
 MOST_PENALTY_RISES = 5
 FIRST_RADIUS = 0.1  # of each size
+LARGEST_TERM = 1e5
 FINE_GAP = 1e-9  # sought in place of the default, as the last rounds cost little and settle the cents
 
 
@@ -46,7 +48,11 @@ class SizeSearch:
                 for device, factor in zip(self.devices, price_factors, strict=True)
             ]
         )
-        self.operating = builder.columns(("years", "cost"), 1, cost=1, lower=-math.inf)
+        parts = costs.dispatchers[0].parts
+        self.operating = builder.columns(("years", "cost"), parts.count, cost=1, lower=-math.inf)
+        program, years = costs.dispatchers[0].model.program, len(weights)
+        lower, upper = (np.tile(bounds[parts.seams], years) for bounds in (program.lower, program.upper))
+        self.seams = builder.columns(("years", "seams"), len(lower), lower=lower, upper=upper)
         self.choices = builder.program()
         self.steps = np.array([(device.choice and device.choice.step) or 0 for device in self.devices])
         self.best: Design | None = None  # of those that meet every demand
@@ -121,19 +127,25 @@ class SizeSearch:
             factor * device.price_of(size)
             for device, factor, size in zip(self.devices, self.factors, cut.sizes.tolist(), strict=True)
         )
-        design = Design(cut.sizes, prices + float(self.weights @ cut.costs))
+        design = Design(cut.sizes, prices + float(self.weights @ cut.costs.sum(axis=1)))
         if cut.meets_demand and (self.best is None or design.cost < self.best.cost):
             self.best = design
         return design
 
     def _master(self) -> Program:
         builder, cuts = Builder(self.choices), self.costs.cuts
-        slopes = self.weights @ np.array([cut.slopes for cut in cuts])
-        costs = np.array([cut.costs for cut in cuts]) @ self.weights
-        lower = costs - (slopes * np.array([cut.sizes for cut in cuts])).sum(axis=1)
-        rows = builder.rows(("years", "cuts"), len(cuts), lower=lower)
-        builder.add(rows, self.operating)
-        builder.add(rows[:, None], self.columns, -slopes)
+        weights = self.weights
+        by_size = np.einsum("y,cyps->cps", weights, np.array([cut.slopes for cut in cuts]))
+        by_seam = np.einsum("y,cyps->cpys", weights, np.array([cut.seam_slopes for cut in cuts]))
+        slopes = np.concatenate([by_size, by_seam.reshape(*by_size.shape[:2], len(self.seams))], axis=2)
+        points = np.array([np.append(cut.sizes, cut.seams) for cut in cuts])
+        lower = weights @ np.array([cut.costs for cut in cuts]) - np.einsum("cpv,cv->cp", slopes, points)
+        # The solver's tolerance is absolute, and a steep cut's rounding alone would exceed it.
+        terms = np.einsum("cpv,cv->cp", abs(slopes), abs(points)) + abs(lower)
+        scale = LARGEST_TERM / np.maximum(terms, LARGEST_TERM)
+        rows = builder.rows(("years", "cuts"), lower.size, lower=(lower * scale).ravel()).reshape(lower.shape)
+        builder.add(rows, self.operating, scale)
+        builder.add(rows[:, :, None], np.append(self.columns, self.seams), -slopes * scale[:, :, None])
         return builder.program()
 
     def _propose(
@@ -145,7 +157,10 @@ class SizeSearch:
             reach = np.maximum(radius * np.maximum(centre, 0.1 * centre.max() + 1), self.steps)
             lower = np.maximum(centre - reach, master.lower[self.columns])
             session.set_bounds(self.columns, lower, np.minimum(centre + reach, master.upper[self.columns]))
-        solution = session.solve()
+        try:
+            solution = session.solve()
+        except SolverError:
+            raise NotConvexError from None
         if not solution.is_found:
             return None
         if math.isinf(radius):

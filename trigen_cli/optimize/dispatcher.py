@@ -1,5 +1,6 @@
 """The operating cost of a plant as a function of its sizes, for the search by cutting planes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,12 +9,15 @@ import numpy as np
 from trigen_cli.arrays import Floats
 from trigen_cli.optimize.exclusions import Pairs
 from trigen_cli.optimize.formulation import formulate
+from trigen_cli.optimize.plain import LONG_HORIZON
 from trigen_cli.plant.parts import Plant
 from trigen_cli.solvers.highs import Basis, HighsSession
+from trigen_cli.solvers.parts import Parts
 from trigen_cli.solvers.slices import start_by_slices
 from trigen_cli.solvers.solution import Solution
 
 UNMET_KW = 1e-7
+PARTS = 13  # of a long horizon. More need fewer rounds, but make each round's master slower
 MOST_OPEN_COLUMNS = 2_000_000  # over all years; past it, each gives back the solver's memory after a solve
 
 
@@ -23,11 +27,13 @@ class NotConvexError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """In no year do sizes `s` run for less than `costs[year] + slopes[year] @ (s - sizes)`."""
+    """No part of any year runs for less than its cost here, plus its slopes times the changes from here."""
 
     sizes: Floats
-    costs: Floats
-    slopes: Floats
+    costs: Floats  # by year and part
+    slopes: Floats  # by year, part and size
+    seams: Floats  # by year and seam
+    seam_slopes: Floats  # by year, part and seam
     meets_demand: bool
     penalty: float
 
@@ -60,6 +66,9 @@ class Dispatcher:
         self._owner = np.repeat([names.index(limit.device) for limit in limits], count)
         self._unmet = np.array([layout.unmet[name] for name in plant.firm_demands], dtype=np.int64).ravel()
         self._upper, self._penalty = program.upper[self._columns], 0.0
+        self.parts = Parts(program, count, PARTS if count >= LONG_HORIZON else 1)
+        self._place = self.parts.of_column[self._columns] * len(names) + self._owner
+        self._shape = (self.parts.count, len(names))
         self._session: HighsSession | None = None
         self._basis: Basis | None = None
 
@@ -83,11 +92,18 @@ class Dispatcher:
             raise NotConvexError
         return solution
 
-    def slope(self, solution: Solution) -> Floats:
-        """What a unit more of each size adds to the cost of the last solution."""
+    def tangent(self, solution: Solution) -> tuple[Floats, Floats, Floats, Floats]:
+        """This year's entries in a cut, from the last solution."""
+        parts, spent = self.parts, self.model.program.cost * solution.values
+        spent[self._unmet] = self._penalty * solution.values[self._unmet]
         binds = self._upper < self._ceiling
         worth = np.minimum(solution.reduced_costs[self._columns], 0) * self._factor * binds
-        return np.bincount(self._owner, worth).astype(float)
+        return (
+            np.bincount(parts.of_column, spent, parts.count).astype(float),
+            np.bincount(self._place, worth, math.prod(self._shape)).reshape(self._shape).astype(float),
+            solution.values[parts.seams],
+            parts.seam_slopes(solution),
+        )
 
     def meets_demand(self, solution: Solution) -> bool:
         return bool(solution.values[self._unmet].max(initial=0) <= UNMET_KW)
@@ -105,6 +121,8 @@ class OperatingCosts:
 
     def __init__(self, years: Sequence[Plant]) -> None:
         self.dispatchers = [Dispatcher(plant) for plant in years]
+        if len({(item.parts.count, len(item.parts.seams)) for item in self.dispatchers}) > 1:
+            raise NotConvexError
         self.penalty = 0.0  # may only rise, or earlier cuts would cease to hold
         self.cuts: list[Cut] = []
         self._is_large = sum(len(item.model.program.cost) for item in self.dispatchers) > MOST_OPEN_COLUMNS
@@ -125,11 +143,11 @@ class OperatingCosts:
         for cut in self.exact_cuts:
             if np.allclose(cut.sizes, sizes, rtol=1e-12, atol=0):
                 return cut
-        costs, slopes, meets_demand = [], [], True
+        tangents, meets_demand = [], True
         for year, dispatcher in enumerate(self.dispatchers):
             solution = self.solve(year, sizes)
-            costs.append(solution.objective)
-            slopes.append(dispatcher.slope(solution))
+            tangents.append(dispatcher.tangent(solution))
             meets_demand &= dispatcher.meets_demand(solution)
-        self.cuts.append(Cut(sizes, np.array(costs), np.array(slopes), meets_demand, self.penalty))
+        costs, slopes, seams, seam_slopes = map(np.array, zip(*tangents, strict=True))
+        self.cuts.append(Cut(sizes, costs, slopes, seams, seam_slopes, meets_demand, self.penalty))
         return self.cuts[-1]

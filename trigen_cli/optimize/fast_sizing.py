@@ -18,7 +18,7 @@ from trigen_cli.progress import Progress, silent
 from trigen_cli.solvers.solution import Solution, SolveOptions, relative_gap, status_at
 from trigen_cli.solvers.solve import solve
 
-SAMPLED_DAYS = 24
+SAMPLED_DAYS = 12
 
 
 def size_by_cuts(plant: Plant, options: SolveOptions, progress: Progress = silent) -> Operation | None:

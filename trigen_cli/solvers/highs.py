@@ -17,6 +17,7 @@ NAME = "highs"
 State = highspy.HighsModelStatus
 AT_LOWER, BASIC = highspy.HighsBasisStatus.kLower.value, highspy.HighsBasisStatus.kBasic.value
 DEVEX = 1
+LOOSER_TOLERANCES = (1e-6, 1e-5)
 FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 LONG_SOLVE_ENTRIES = 300_000  # from here on, answering Ctrl-C is worth a callback in every iteration
 
@@ -115,9 +116,12 @@ class HighsSession:
 
     def solve(self) -> Solution:
         state = self._run()
-        if state in (State.kUnknown, State.kNotset, State.kSolveError):
-            self.highs.clearSolver()  # a basis that no longer suits can stall the simplex
-            state = self._run()
+        # A basis that no longer suits can stall the simplex, and a search can miss its tolerance by a hair.
+        for tolerance in LOOSER_TOLERANCES:
+            if state in (State.kUnknown, State.kNotset, State.kSolveError):
+                self.highs.clearSolver()
+                self.highs.setOptionValue("mip_feasibility_tolerance", tolerance)
+                state = self._run()
         if state == State.kInfeasible:
             return Solution("infeasible", NAME)
         if state in (State.kUnbounded, State.kUnboundedOrInfeasible):

@@ -17,7 +17,7 @@ def start_by_slices(program: Program, periods: int) -> Basis | None:
     """A block as long as the horizon is taken to run over its periods. Other rows are left slack."""
     if periods < 2 * LENGTH or program.integer.any():
         return None
-    columns, rows = _by_period(program.columns, periods), _by_period(program.rows, periods)
+    columns, rows = by_period(program.columns, periods), by_period(program.rows, periods)
     is_shared = program.lower < program.upper
     is_shared[columns] = False
     rows = rows[~(abs(program.matrix) @ is_shared)[rows].any(axis=1)]
@@ -28,23 +28,22 @@ def start_by_slices(program: Program, periods: int) -> Basis | None:
     values = np.clip(0, program.lower, program.upper)
     before = None
     for first in range(0, periods, LENGTH):
-        own_columns, own_rows = (part[:, first : first + LENGTH].ravel() for part in (columns, rows))
+        own_columns, own_rows = (table[:, first : first + LENGTH].ravel() for table in (columns, rows))
         matrix = by_row[own_rows]
         values[own_columns] = 0
         from_others = matrix @ values
-        session = HighsSession(
-            Program(
-                matrix[:, own_columns].tocsc(),
-                *(
-                    part[own_columns]
-                    for part in (program.cost, program.lower, program.upper, program.integer)
-                ),
-                *(part[own_rows] - from_others for part in (program.row_lower, program.row_upper)),
-                columns={},
-                rows={},
-            )
+        part = Program(
+            matrix=matrix[:, own_columns].tocsc(),
+            cost=program.cost[own_columns],
+            lower=program.lower[own_columns],
+            upper=program.upper[own_columns],
+            integer=program.integer[own_columns],
+            row_lower=program.row_lower[own_rows] - from_others,
+            row_upper=program.row_upper[own_rows] - from_others,
+            columns={},
+            rows={},
         )
-        found = session.rough_solve(before)
+        found = HighsSession(part).rough_solve(before)
         if found is None:
             return None
         before, values[own_columns] = found
@@ -52,7 +51,8 @@ def start_by_slices(program: Program, periods: int) -> Basis | None:
     return start
 
 
-def _by_period(blocks: dict[BlockKey, Indices], periods: int) -> Indices:
+def by_period(blocks: dict[BlockKey, Indices], periods: int) -> Indices:
+    """The blocks that are as long as the horizon, one on each line."""
     return np.array([block for block in blocks.values() if len(block) == periods], dtype=np.int64).reshape(
         -1, periods
     )
