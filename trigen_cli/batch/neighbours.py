@@ -25,7 +25,7 @@ def leaders(scenarios: Sequence[Scenario]) -> dict[int, int]:
         changes = sorted(scenario.variant.overrides.items())
         kind = tuple((key, None if is_number(value) else shown(value)) for key, value in changes)
         kinds[scenario.source, kind].append(number)
-    found = {}
+    found: dict[int, int] = {}
     for (_, kind), numbers in kinds.items():
         keys = [key for key, text in kind if text is None]
         if keys and len(numbers) >= SMALLEST_GROUP:
