@@ -7,9 +7,9 @@ STARTS = (0, 18, 21)
 # Yearly mean kW in each of the day's three tariff periods, and the share by which January lies above it.
 BUILDINGS = {
     "hospital": {
-        "electricity": ((330, 370, 240), 0.04),
-        "heat": ((170, 190, 90), -0.20),
-        "cooling": ((260, 230, 150), 0.35),
+        "electricity": ((230, 250, 170), 0.04),
+        "heat": ((60, 70, 30), -0.20),
+        "cooling": ((380, 330, 220), 0.35),
     },
     "residential": {
         "electricity": ((4.5, 9.0, 6.0), 0.05),

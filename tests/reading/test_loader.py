@@ -115,3 +115,8 @@ def test_urdb_numbers_as_other_programs_write_them(load, write, spelt):
 def test_urdb_rate_without_a_number_is_not_free(load, write, rate, cause):
     write(json.dumps(URDB).replace('"rate": 0.2', f'"rate": {rate}'), "rate.json")
     assert cause in refusal(load, URDB_CASE)
+
+
+def test_null_removes_an_inherited_sweep_key(load, write):
+    write(SMALL_CASE + "sweep: {prices.gas.buy: [1, 2], name: [a, b]}\n", "base.yaml")
+    assert load("extends: base.yaml\nsweep: {name: null}\n").spec.sweep == {"prices.gas.buy": [1, 2]}

@@ -21,7 +21,8 @@ def merge(
     children = {key: base_source.child(key) for key in base}
     for key, value in over.items():
         here, path = source.child(key), (*keys, key)
-        removes = value is None and not (keys and keys[0] in _KEEPS_NULLS)
+        is_inherited_entry = len(keys) == 1 and base.get(key) is not None
+        removes = value is None and (not keys or keys[0] not in _KEEPS_NULLS or is_inherited_entry)
         if removes and key in base:
             if here.blank:
                 raise InputError(

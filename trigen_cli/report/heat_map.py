@@ -9,6 +9,7 @@ import numpy as np
 
 from trigen_cli.arrays import Floats
 from trigen_cli.case.sweeps import shown
+from trigen_cli.report import style
 from trigen_cli.report.content import Figure
 
 if TYPE_CHECKING:
@@ -105,7 +106,7 @@ def _draw(
         spare.remove()
     bar = canvas.colorbar(image, ax=list(panels[: len(grids)]), aspect=30)
     bar.set_label(label, parse_math=False)
-    bar.ax.yaxis.set_major_formatter(lambda value, _: number(value))
+    style.thousands(bar.ax.yaxis)
     legend: list[Any] = [
         Line2D([], [], color="darkorange", linewidth=2.5, label="border of the cells above zero")
     ] * has_line
