@@ -20,8 +20,10 @@ bench: .venv/installed .venv-peers/installed
 	$(BIN)/python -m compileall -q trigen_cli
 	$(BIN)/python -m benchmarks.speed $(if $(LOADS),--loads "$(LOADS)") $(ARGS)
 
+# Near an optimum the cost hardly changes with the sizes, so solvers agree on fewer of their digits.
 regress: results
-	$(BIN)/trigen compare baselines $(RESULTS) --junit $(RESULTS)/junit.xml
+	$(BIN)/trigen compare baselines $(RESULTS) --ignore capacity --junit $(RESULTS)/junit.xml
+	$(BIN)/trigen compare baselines $(RESULTS) --rtol 1e-3 --junit $(RESULTS)/junit-sizes.xml
 
 accept: results
 	$(BIN)/trigen compare baselines $(RESULTS) --accept
