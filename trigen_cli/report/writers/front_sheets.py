@@ -125,7 +125,8 @@ def add_contents(workbook: Any, name: str, entries: list[Entry], report: Report)
 
 
 def add_figures(workbook: Any, name: str, pictures: Mapping[Figure, Path]) -> None:
-    sheet = Sheet(workbook, name, [PICTURE_PIXELS / LETTER_PIXELS + 4])
+    # LibreOffice prints one wide column cut off, but shrinks several narrow ones to fit.
+    sheet = Sheet(workbook, name, [PICTURE_PIXELS / LETTER_PIXELS / 10 + 0.4] * 10)
     sheet.page.page_setup.orientation = "portrait"  # so that a tall figure fits a page
     for path in pictures.values():
         if sheet.rows:
