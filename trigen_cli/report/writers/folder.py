@@ -1,5 +1,6 @@
 """Writes all the files of a run."""
 
+import json
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from trigen_cli.report.content import Report
 from trigen_cli.report.text import distinct, file_stem
 from trigen_cli.report.writers.csv_file import write_csv
 from trigen_cli.report.writers.staging import open_elsewhere, staged
-from trigen_cli.report.writers.summary import SUMMARY_FILE, folder_summary, json_text
+from trigen_cli.report.writers.summary import SUMMARY_FILE, folder_summary
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ def write_report(
                 )
         _spare_inputs(report, [folder / name for name in files])
         summary = folder_summary(report, folder, files)
-        (stage / SUMMARY_FILE).write_text(json_text(summary) + "\n", encoding="utf-8")
+        with (stage / SUMMARY_FILE).open("w", encoding="utf-8") as file:
+            json.dump(summary, file, indent=2, allow_nan=False)  # streamed, as a batch's can be large
+            file.write("\n")
     digest = report.case.digest if report.case else None
     outdated = [
         name for name, made_from in summary["files"].items() if digest and made_from not in (digest, None)
