@@ -1,6 +1,7 @@
 import pytest
 
 from trigen_cli.batch import runner
+from trigen_cli.workers import pool
 from trigen_cli.workers.pool import Pool
 from trigen_cli.workers.settings import Workers
 
@@ -20,6 +21,6 @@ def solved(monkeypatch):
         titles.append(task.title)
         return run_scenario(recipe, task)
 
-    monkeypatch.setattr(runner, "Pool", lambda workers, isolated: Pool(Workers(1)))
+    monkeypatch.setattr(pool, "Pool", lambda workers, isolated=False: Pool(Workers(1)))
     monkeypatch.setattr(runner, "run_scenario", noted)
     return titles

@@ -155,3 +155,12 @@ def test_ctrl_c_leaves_no_solver_and_no_file(sweep):
 @pytest.mark.parametrize("address", ["", "no-such-protocol://"])
 def test_what_is_no_address_is_refused(address):
     assert "--scheduler" in trigen("batch", write_case(), "--scheduler", address, status=2).stderr
+
+
+def test_workers_check_a_large_batch_in_order_before_any_is_solved():
+    efficiencies = [round(0.5 + number / 1000, 3) for number in range(120)]
+    efficiencies[110], efficiencies[7] = -2, -1
+    case = write_case(f"sweep: {{devices.boiler.efficiency: {efficiencies}}}")
+    complaints = trigen("batch", case, "--workers=2", status=2).stderr
+    assert complaints.index("efficiency=-1") < complaints.index("efficiency=-2")
+    assert not Path("outputs").exists()

@@ -15,13 +15,13 @@ from trigen_cli.batch.scenarios import Listing, Source
 from trigen_cli.batch.work import Answer, Task, failure, find_start, run_scenario
 from trigen_cli.case.loader import case_from
 from trigen_cli.case.sweeps import shown
+from trigen_cli.errors import InputError
 from trigen_cli.progress import Progress
 from trigen_cli.report.batch.rows import Row
 from trigen_cli.report.batch.section import batch_section
 from trigen_cli.report.content import Report
 from trigen_cli.wording import listed
 from trigen_cli.workers.pool import Pool
-from trigen_cli.workers.settings import Workers
 
 if TYPE_CHECKING:
     from trigen_cli.solvers.highs import Basis
@@ -38,16 +38,17 @@ class Batch:
     def waiting(self) -> list[int]:
         return [number for number in range(len(self.listing.scenarios)) if number not in self.archive.results]
 
-    def solve(self, workers: Workers, progress: Progress) -> None:
+    def solve(self, pool: Pool, progress: Progress) -> None:
         waiting, total = self.waiting, len(self.listing.scenarios)
-        with Pool(workers, isolated=True) as pool:
-            progress("Finding starting points", 0, None)
-            tasks = self._tasks(waiting, self._starts(pool, waiting))
-            progress("Solving scenarios", total - len(waiting), total)
-            for outcome in pool.run(partial(run_scenario, self.recipe), tasks):
-                answer = Answer(failure(outcome.error)) if outcome.error else outcome.result()
-                self.archive.keep(outcome.task.number, answer)
-                progress("Solving scenarios", len(self.archive.results), total)
+        progress("Finding starting points", 0, None)
+        tasks = self._tasks(waiting, self._starts(pool, waiting), pool.shares_files)
+        progress("Solving scenarios", total - len(waiting), total)
+        for outcome in pool.run(partial(run_scenario, self.recipe), tasks):
+            if isinstance(outcome.error, InputError):  # its case is no longer the one that was checked
+                raise outcome.error
+            answer = Answer(failure(outcome.error)) if outcome.error else outcome.result()
+            self.archive.keep(outcome.task.number, answer)
+            progress("Solving scenarios", len(self.archive.results), total)
 
     def report(self, source: Path) -> Report:
         rows = [
@@ -77,16 +78,19 @@ class Batch:
                 followers[leader_of.get(number, scenarios[number].source)].append(number)
         groups = list(followers.values())
         cases = (
-            case_from(lead.document) if isinstance(lead, Source) else scenarios[lead].case(self.recipe)
+            case_from(lead.document) if isinstance(lead, Source) else scenarios[lead].loader(self.recipe)()
             for lead in followers
         )
         outcomes = pool.run(partial(find_start, self.recipe.options), starmap(Task, enumerate(cases)))
         return {number: outcome.value for outcome in outcomes for number in groups[outcome.task.number]}
 
-    def _tasks(self, waiting: Sequence[int], starts: "dict[int, Basis | None]") -> Iterator[Task]:
+    def _tasks(
+        self, waiting: Sequence[int], starts: "dict[int, Basis | None]", shares_files: bool
+    ) -> Iterator[Task]:
+        """Loading a small case takes as long as solving it, so workers do that too where they can."""
         for number in waiting:
             scenario = self.listing.scenarios[number]
-            case, variant = scenario.case(self.recipe), scenario.variant
-            title = f"{case.name}: {variant.name}" if variant.name else case.name
+            load, variant = scenario.loader(self.recipe), scenario.variant
             changes = (f"{key}={shown(value)}" for key, value in variant.overrides.items())
-            yield Task(number, case, starts.get(number), title, (*self.settings, *changes))
+            source = load if shares_files else load()
+            yield Task(number, source, starts.get(number), variant.name, (*self.settings, *changes))

@@ -1,21 +1,23 @@
 """From files to a list of named scenarios, each of them checked."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from trigen_cli.batch.checking import checked_variants
 from trigen_cli.batch.recipe import Recipe
 from trigen_cli.case.document import Document
 from trigen_cli.case.loader import Case, case_from, load_case
 from trigen_cli.case.sweeps import Variant, variants, varied_document
 from trigen_cli.errors import InputError
-from trigen_cli.plant.build import build_plant
 from trigen_cli.progress import Progress
 from trigen_cli.report.batch.measures import leaves
 from trigen_cli.report.batch.rows import Origin
 from trigen_cli.report.text import distinct
+from trigen_cli.workers.pool import Pool
 
 MOST_PROBLEMS = 20
 
@@ -37,13 +39,17 @@ class Scenario:
     currency: str
     key: str  # a hash of all that its result depends on
 
-    def case(self, recipe: Recipe) -> Case:
-        case = case_from(varied_document(self.source.document, self.variant))
-        if recipe.key(case, self.source.base_digest) != self.key:
-            raise InputError(
-                f"A file that {case.path} reads changed during the batch. Run the command again."
-            )
-        return case
+    def loader(self, recipe: Recipe) -> Callable[[], Case]:
+        """It is small, and any process on this machine can call it."""
+        document = varied_document(self.source.document, self.variant)
+        return partial(_unchanged_case, document, recipe, self.source.base_digest, self.key)
+
+
+def _unchanged_case(document: Document, recipe: Recipe, base_digest: str | None, key: str) -> Case:
+    case = case_from(document)
+    if recipe.key(case, base_digest) != key:
+        raise InputError(f"A file that {case.path} reads changed during the batch. Run the command again.")
+    return case
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,12 @@ def common_folder(files: Sequence[Path]) -> Path:
 
 
 def list_scenarios(
-    files: Sequence[Path], overrides: Mapping[str, Any], recipe: Recipe, with_sweeps: bool, progress: Progress
+    files: Sequence[Path],
+    overrides: Mapping[str, Any],
+    recipe: Recipe,
+    with_sweeps: bool,
+    progress: Progress,
+    pool: Pool,
 ) -> Listing:
     """Raises one InputError with the problems of all files and scenarios."""
     problems: dict[str, str] = {}  # each problem, and how it is told
@@ -81,23 +92,20 @@ def list_scenarios(
         ]
         values = {key: value for key, value in leaves(base.document.data) if key in varied} if varied else {}
         source = Source(Origin(label, base.name, values), base.document, base.digest if runs[1:] else None)
-        for done, variant in enumerate(runs):
+        for done, (variant, checked) in enumerate(
+            checked_variants(base, source.base_digest, runs, recipe, pool)
+        ):
             if len(problems) > MOST_PROBLEMS:
                 break
             progress(f"Checking the scenarios of {file}", done, len(runs))
             name = ": ".join(filter(None, [label if len(labels) > 1 else "", variant.name])) or label
-            try:
-                case = case_from(varied_document(base.document, variant)) if variant.overrides else base
-                if case.spec.has_plant:
-                    build_plant(case)
-                stages_run.update(recipe.stages_for(case))
-            except InputError as error:
-                for problem in error.problems:
+            if isinstance(checked, InputError):
+                for problem in checked.problems:
                     problems.setdefault(problem, f'Scenario "{name}": {problem}' if variant.name else problem)
                 continue
-            tables.update(Path(use.reading.file) for use in case.columns)
-            currency = case.spec.currency or "money"
-            found.append((name, source, variant, currency, recipe.key(case, source.base_digest)))
+            stages_run.update(checked.stages)
+            tables.update(map(Path, checked.tables))
+            found.append((name, source, variant, checked.currency, checked.key))
     if problems:
         raise InputError(*_first_of(list(problems.values())))
     warnings += [f"No scenario supports {name}." for name in recipe.stages or () if name not in stages_run]

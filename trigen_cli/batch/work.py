@@ -1,7 +1,9 @@
-"""What a worker does. It reads no file of the user's and leaves none, so it may be on another machine."""
+"""What a worker does. It leaves no file, and reads none if its task has the case, as on another machine."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -39,10 +41,18 @@ WORTH_ANOTHER_TRY = ("crashed", "error")
 @dataclass(frozen=True, eq=False)
 class Task:
     number: int  # its place in the batch
-    case: Case
+    source: Case | Callable[[], Case]
     start: "Basis | None" = None
-    title: str = ""
+    name: str = ""
     settings: tuple[str, ...] = ()  # that make this case out of its file
+
+    @cached_property
+    def case(self) -> Case:
+        return self.source if isinstance(self.source, Case) else self.source()
+
+    @property
+    def title(self) -> str:
+        return f"{self.case.name}: {self.name}" if self.name else self.case.name
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,11 @@ def variants(case: Case, with_sweep: bool = True) -> Iterator[Variant]:
 
 def varied_document(document: Document, variant: Variant) -> Document:
     """The document with the variant's keys set, and without `scenarios` and `sweep`."""
-    varied = replace(document, data={key: part for key, part in document.data.items() if key not in SECTIONS})
+    data, places = (
+        {key: part for key, part in parts.items() if key not in SECTIONS}
+        for parts in (document.data, document.source.children)
+    )
+    varied = replace(document, data=data, source=document.source._replace(children=places))
     for key, value in variant.overrides.items():
         keys: KeyPath = ("sweep", key) if key in variant.point else ("scenarios", str(variant.scenario), key)
         if key.split(".")[0] in (*SECTIONS, "extends"):

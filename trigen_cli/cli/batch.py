@@ -56,6 +56,7 @@ def command(
     from trigen_cli.batch.recipe import Recipe, stages_named
     from trigen_cli.batch.runner import Batch
     from trigen_cli.batch.scenarios import common_folder, list_scenarios
+    from trigen_cli.workers.pool import Pool
 
     if reports and not output.formats:
         raise click.UsageError("--reports has nothing to write with --formats none.")
@@ -63,22 +64,25 @@ def command(
         stages_named(stages, methods), methods, options, output.formats if reports else frozenset()
     )
     paths = [choose_case(file, settings).path for file in files]
-    with output.progress() as progress:
-        listing = list_scenarios(paths, overrides_of(settings), recipe, not no_sweep, progress)
-    source = paths[0] if len(paths) == 1 else common_folder(paths) / "batch"
-    folder, total = output.folder(source), len(listing.scenarios)
-    refuse_to_replace(listing.tables, folder)
-    archive = Archive(folder, listing.scenarios, recipe, fresh)
-    if archive.results and not output.quiet:
-        say(f"{len(archive.results):,} of {total:,} scenarios were finished before. --fresh redoes them.")
-    batch = Batch(listing, recipe, archive, settings)
-    try:
+    with Pool(workers, isolated=True) as pool:
         with output.progress() as progress:
-            batch.solve(workers, progress)
-    except KeyboardInterrupt:
-        again = "Without --fresh, the" if fresh else "The"
-        say(f"{len(archive.results):,} of {total:,} scenarios are finished. {again} same command goes on.")
-        raise
+            listing = list_scenarios(paths, overrides_of(settings), recipe, not no_sweep, progress, pool)
+        source = paths[0] if len(paths) == 1 else common_folder(paths) / "batch"
+        folder, total = output.folder(source), len(listing.scenarios)
+        refuse_to_replace(listing.tables, folder)
+        archive = Archive(folder, listing.scenarios, recipe, fresh)
+        if archive.results and not output.quiet:
+            say(f"{len(archive.results):,} of {total:,} scenarios were finished before. --fresh redoes them.")
+        batch = Batch(listing, recipe, archive, settings)
+        try:
+            with output.progress() as progress:
+                batch.solve(pool, progress)
+        except KeyboardInterrupt:
+            again = "Without --fresh, the" if fresh else "The"
+            say(
+                f"{len(archive.results):,} of {total:,} scenarios are finished. {again} same command goes on."
+            )
+            raise
     report = batch.report(source)
     replace(output, out=folder).deliver(report)
     if report.sections[0].summary["failed"]:

@@ -37,6 +37,7 @@ class Pool:
     """
 
     def __init__(self, workers: Workers, isolated: bool = False) -> None:
+        self.shares_files = workers.scheduler is None  # whether a worker can read what the caller can
         self._backend: _Processes | Cluster | None = None
         if workers.scheduler is not None:
             self._backend = Cluster(workers.scheduler)
