@@ -42,6 +42,14 @@ def market_split(items=40, rows=5):
 
 
 @each_solver
+@pytest.mark.parametrize("prices", [[2, 5], [5, 2]])
+def test_costs_below_the_solvers_tolerance_still_decide(solver, prices):
+    solution = solve(program_of(np.array(prices) * 1e-9, [[1, 1]], 10, 10, upper=6), SolveOptions(solver))
+    assert solution.values @ prices == pytest.approx(32)
+    assert [solution.objective * 1e9, solution.row_duals[0] * 1e9] == pytest.approx([32, 5])
+
+
+@each_solver
 def test_values_and_duals(solver):
     solution = solve(two_suppliers(), SolveOptions(solver))
     assert (solution.status, solution.solver, solution.objective) == ("optimal", solver, 32)

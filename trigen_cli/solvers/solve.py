@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from trigen_cli.arrays import Floats
 from trigen_cli.errors import SolverError, TimeLimitError
 from trigen_cli.solvers.program import Program
 from trigen_cli.solvers.solution import Solution, SolveOptions, relative_gap, status_at
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 LARGE_COLUMNS = 5_000
 MANY_INTEGERS = 100
 TOLERANCE = 1e-6
+SMALL_COST, LARGE_COST = 1e-3, 1e9
 
 
 def chosen_solver(program: Program, options: SolveOptions, repeated: bool = False) -> str:
@@ -29,6 +31,28 @@ def solve(
     program: Program, options: SolveOptions, repeated: bool = False, start: "Basis | None" = None
 ) -> Solution:
     options = replace(options, solver=chosen_solver(program, options, repeated))
+    scale = _cost_scale(program.cost)
+    if scale == 1:
+        return _solved(program, options, start)
+    solution = _solved(replace(program, cost=program.cost * scale), options, start)
+    return replace(
+        solution,
+        row_duals=solution.row_duals / scale,
+        reduced_costs=solution.reduced_costs / scale,
+        objective=solution.objective / scale,
+        bound=solution.bound / scale,
+    )
+
+
+def _cost_scale(cost: Floats) -> float:
+    """Solvers take costs within 1e-7 for equal, so small ones are raised, by an exact power of two."""
+    sizes = np.abs(cost[cost != 0])
+    if not len(sizes) or np.median(sizes) >= SMALL_COST:
+        return 1.0
+    return float(2 ** max(np.floor(np.log2(min(1 / np.median(sizes), LARGE_COST / sizes.max()))), 0))
+
+
+def _solved(program: Program, options: SolveOptions, start: "Basis | None") -> Solution:
     solution = _checked(program, options, start)
     if solution.status == "unbounded":
         # Solvers say this of some programs that have no solution at all.
