@@ -161,6 +161,12 @@ def test_the_reference_price_includes_the_disposal_of_waste():
     assert demand.saving == pytest.approx(0, abs=1e-9)
 
 
+def test_a_store_whose_efficiencies_vary():
+    tank = TANK | {"charge_efficiency": [0.1, 0.1, 0.8], "discharge_efficiency": [0.5, 0.25, 1]}
+    case = {"demands": {"heat": [4, 4, 0]}, "prices": {"heat": {"buy": [9, 9, 1]}}, "devices": {"tank": tank}}
+    assert formed(case).demands["heat"].cost == pytest.approx([10, 20, 0])
+
+
 def test_one_store_feeds_another():
     case = {
         "demands": {"heat": [0, 0, 120]},

@@ -24,7 +24,17 @@ def tank(levels, loss=0.0, hours=1.0, initial=None, efficiency=(1.0, 1.0)):
     charge, discharge = np.maximum(net, 0) / efficiency[0], np.maximum(-net, 0) * efficiency[1]
     final = None if initial is None else levels[-1]
     store = Store(
-        "tank", "heat", retention, ones, 0 * ones, *efficiency, np.inf, np.inf, None, initial, final
+        "tank",
+        "heat",
+        retention,
+        ones,
+        0 * ones,
+        *np.outer(efficiency, ones),
+        np.inf,
+        np.inf,
+        None,
+        initial,
+        final,
     )
     timeline = Timeline(hours, ones, np.zeros(len(levels), dtype=int), 0 * ones)
     return store, StoreRun(charge, discharge, levels, before, 0 * ones), timeline
@@ -93,15 +103,15 @@ def last_of_many_cycles(store, run, timeline, cycles):
             for parcel in queue:
                 parcel[2] *= store.retention[period]
             if charge := run.charge[period] * hours:
-                queue.append([period, now, charge * store.charge_efficiency, charge])
-            need = run.discharge[period] * hours / store.discharge_efficiency
+                queue.append([period, now, charge * store.charge_efficiency[period], charge])
+            need = run.discharge[period] * hours / store.discharge_efficiency[period]
             while need > 1e-9:
                 start, then, content, charged = queue[0]
                 taken = min(content, need)
                 part = taken / content if content else 1
                 found[start, period] += [
                     part * charged,
-                    taken * store.discharge_efficiency,
+                    taken * store.discharge_efficiency[period],
                     taken * (now - then),
                 ]
                 need -= taken

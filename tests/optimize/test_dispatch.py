@@ -62,6 +62,7 @@ def test_uneven_steps_and_weights_multiply_the_power():
         ({"capacity": 5}, 5 + 15 * 10),
         ({"loss_per_hour": 0.1}, 20 / 0.9**2),
         ({"charge_efficiency": 0.8, "discharge_efficiency": 0.5}, 20 / 0.4),
+        ({"charge_efficiency": [0.8, 0.1], "discharge_efficiency": [1, 0.5]}, 20 / 0.4),
         ({"max_charge": 4}, 8 + 12 * 10),
         ({"max_discharge": 3}, 6 + 14 * 10),
         ({"c_rate": 0.02}, 4 + 16 * 10),
@@ -73,6 +74,17 @@ def test_uneven_steps_and_weights_multiply_the_power():
 def test_a_tank_carries_20_kwh_from_a_cheap_period(solver, keys, cost):
     case = heating([0, 10], {"tank": tank(**{"capacity": 100} | keys)}, heat=[1, 10], time={"step": "2h"})
     assert operate(case, solver).total_cost == approx(cost)
+
+
+def test_an_engine_may_recover_no_heat_in_some_periods():
+    engine = {"type": "chp", "electric_efficiency": 0.5, "thermal_efficiency": [0.4, 0]}
+    case = {"demands": {"electricity": 50, "heat": 40}, "devices": {"engine": engine}}
+    assert operate(case | {"prices": {"gas": {"buy": 1}, "heat": {"buy": 2}}}).total_cost == approx(200 + 80)
+
+
+def test_a_single_band_or_demand_charge_needs_no_list():
+    tariff = {"energy": {"rate": 1}, "demand": {"rate": 10}}
+    assert operate({"demands": {"heat": [1, 2]}, "tariffs": {"heat": tariff}}).total_cost == approx(3 + 20)
 
 
 def test_a_store_cycles_over_the_horizon_but_not_between_typical_days():

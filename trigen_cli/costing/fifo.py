@@ -65,11 +65,12 @@ class _Cycle:
         hours = timeline.hours[periods]
         self.count, self.length, self.level = len(periods), hours.sum(), run.level[periods]
         self.noise = LEVEL_NOISE * max(self.level.max(), store.initial or 0)
-        self.drawn = run.discharge[periods] * hours / store.discharge_efficiency
+        self.delivered = run.discharge[periods] * hours
+        self.drawn = self.delivered / store.discharge_efficiency[periods]
         # One more entry, which position -1 finds, describes the moment before the cycle's start.
         self.periods = np.append(periods, NO_PERIOD)
         self.charged = np.append(run.charge[periods] * hours, store.initial or 0)
-        self.stored = self.charged * np.append(np.full(self.count, store.charge_efficiency), 1)
+        self.stored = self.charged * np.append(store.charge_efficiency[periods], 1)
         self.middle = np.append(np.cumsum(hours) - hours / 2, 0)
         self.decay = np.append(np.cumsum(np.log(np.maximum(store.retention[periods], LEAST_RETENTION))), 0)
         self.cycle_decay = float(self.decay[-2])
@@ -85,7 +86,7 @@ class _Cycle:
         # Scaled to the dispatch, so that the solver's rounding never makes or loses energy.
         outlet = np.where(is_delivered, leaves, self.count)
         together = np.bincount(outlet, surviving, self.count + 1).astype(float)
-        arriving = np.append(self.drawn * self.store.discharge_efficiency, self.store.final or 0)
+        arriving = np.append(self.delivered, self.store.final or 0)
         energy = share_of(surviving, together[outlet]) * arriving[outlet]
         charge, discharge = self.periods[enters], self.periods[leaves]
         laps = back + ((leaves - enters) - (discharge - charge)) // self.count

@@ -30,7 +30,7 @@ def add_stores(draft: Draft) -> None:
 
 
 def _is_plain(store: Store) -> bool:
-    is_lossless = store.charge_efficiency == store.discharge_efficiency == 1
+    is_lossless = bool((store.charge_efficiency * store.discharge_efficiency == 1).all())
     is_unlimited = store.max_charge == store.max_discharge == math.inf and store.c_rate is None
     return is_lossless and is_unlimited and not store.om_cost.any()
 

@@ -77,8 +77,8 @@ class Store:
     retention: Floats  # share of the content that is left after the period: (1 - loss) ** hours
     usable: Floats  # share of the capacity
     om_cost: Floats  # per kWh discharged
-    charge_efficiency: float
-    discharge_efficiency: float
+    charge_efficiency: Floats
+    discharge_efficiency: Floats
     max_charge: float  # of all units; infinite without a limit
     max_discharge: float
     c_rate: float | None = None

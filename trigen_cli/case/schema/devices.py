@@ -23,6 +23,8 @@ from trigen_cli.case.schema.values import (
     EfficiencyValue,
     FactorValue,
     IrradianceValue,
+    PositiveShareValue,
+    RecoveryValue,
     ShareValue,
 )
 
@@ -151,7 +153,7 @@ class Chp(Machine):
     noun = "a chp"
     type: Literal["chp"]
     electric_efficiency: EfficiencyValue = Field(description="Electricity per kWh of fuel.")
-    thermal_efficiency: EfficiencyValue = Field(description="Heat per kWh of fuel.")
+    thermal_efficiency: RecoveryValue = Field(description="Heat per kWh of fuel.")
     fuel: Name = FUEL
     electricity: Name = ELECTRICITY
     heat: Name = HEAT
@@ -249,9 +251,11 @@ class Storage(Equipment):
     type: Literal["storage"]
     carrier: Name = Field(description="What it stores.")
     loss_per_hour: ShareValue | None = Field(None, description="Share of the content lost each hour.")
-    charge_efficiency: PositiveShare = Field(1.0, description="Share of a charge that reaches the store.")
-    discharge_efficiency: PositiveShare = Field(
-        1.0, description="Share of a withdrawal that reaches the bus."
+    charge_efficiency: PositiveShareValue | None = Field(
+        None, description="Share of a charge that reaches the store. Default: 1."
+    )
+    discharge_efficiency: PositiveShareValue | None = Field(
+        None, description="Share of a withdrawal that reaches the bus. Default: 1."
     )
     max_charge: NonNegative | None = Field(None, description="kW taken from the bus, for one unit.")
     max_discharge: NonNegative | None = Field(None, description="kW given to the bus, for one unit.")

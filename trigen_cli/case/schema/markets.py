@@ -3,9 +3,18 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from trigen_cli.case.schema.base import Name, NonNegative, Number, Positive, Section, Share, YearlyRate
+from trigen_cli.case.schema.base import (
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Share,
+    YearlyRate,
+    as_list,
+)
 from trigen_cli.case.schema.time import Months, When
 from trigen_cli.case.schema.values import FactorValue, PowerValue, PriceValue, TemperatureValue
 
@@ -129,8 +138,12 @@ class Tariff(Section):
     """Charges on top of `prices`. Each bus of the carrier is one meter."""
 
     noun = "a tariff"
-    energy: list[EnergyBand] = Field([], description="Time-of-use bands.")
-    demand: list[DemandCharge] = Field([], description="Demand charges; all that match are paid.")
+    energy: Annotated[
+        list[EnergyBand], BeforeValidator(as_list, json_schema_input_type=list[EnergyBand] | EnergyBand)
+    ] = Field([], description="Time-of-use bands.")
+    demand: Annotated[
+        list[DemandCharge], BeforeValidator(as_list, json_schema_input_type=list[DemandCharge] | DemandCharge)
+    ] = Field([], description="Demand charges; all that match are paid.")
     fixed_per_month: NonNegative = Field(0.0, description="Paid in full for each month of the horizon.")
     fixed_per_day: NonNegative = Field(0.0, description="Paid for each 24 hours of the horizon.")
     minimum_per_month: NonNegative = Field(0.0, description="Least bill for a month, before sales.")

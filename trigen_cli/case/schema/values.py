@@ -1,6 +1,6 @@
 """Values that may vary in time: a number, a list, a column name, or a column of a named file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -12,6 +12,7 @@ from trigen_cli.case.schema.base import (
     EFFICIENCY,
     NON_NEGATIVE,
     POSITIVE,
+    POSITIVE_SHARE,
     SHARE,
     Name,
     Number,
@@ -116,6 +117,8 @@ CostValue = Annotated[Value, varying("price", NON_NEGATIVE)]
 FactorValue = Annotated[Value, varying("plain", NON_NEGATIVE)]
 CopValue = Annotated[Value, varying("plain", POSITIVE)]
 ShareValue = Annotated[Value, varying("plain", SHARE)]
+PositiveShareValue = Annotated[Value, varying("plain", POSITIVE_SHARE)]
 EfficiencyValue = Annotated[Value, varying("plain", EFFICIENCY)]
+RecoveryValue = Annotated[Value, varying("plain", replace(EFFICIENCY, above_low=False))]
 IrradianceValue = Annotated[Value, varying("irradiance", NON_NEGATIVE)]
 TemperatureValue = Annotated[Value, varying("temperature", Range(low=-273.15, high=6000, above_low=True))]
