@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MOST_PANELS = 12
 PANELS_PER_ROW = 3
 MOST_TICKS = 12
+NOISE = 1e-6
 NO_RESULT = "#d9d9d9"
 
 
@@ -29,8 +30,9 @@ def heat_map(
     values: Sequence[float | None],
     label: str,
     zero_line: bool = False,
+    missing: str = "no result",
 ) -> Figure:
-    """The first key that varies runs across, and the second up. None is a point without a result.
+    """The first key that varies runs across, and the second up. `missing` says what None means.
 
     `zero_line` draws the border between the cells above zero and the rest.
     """
@@ -53,7 +55,7 @@ def heat_map(
     rows, columns = _layout(len(grids))
     size = (10, 5.5) if len(grids) == 1 else (4.2 * columns + 1.5, 3.3 * rows + 1.2)
     axes = {key: levels[key] for key in (across, up)}
-    return Figure(name, title, partial(_draw, grids, axes, label, zero_line), size)
+    return Figure(name, title, partial(_draw, grids, axes, label, zero_line, missing), size)
 
 
 def _layout(panels: int) -> tuple[int, int]:
@@ -62,7 +64,12 @@ def _layout(panels: int) -> tuple[int, int]:
 
 
 def _draw(
-    grids: dict[str, Floats], levels: dict[str, list[str]], label: str, zero_line: bool, canvas: "Canvas"
+    grids: dict[str, Floats],
+    levels: dict[str, list[str]],
+    label: str,
+    zero_line: bool,
+    missing: str,
+    canvas: "Canvas",
 ) -> None:
     from matplotlib import colormaps
     from matplotlib.colors import Normalize
@@ -72,7 +79,9 @@ def _draw(
     everything = np.array(list(grids.values()))
     known = everything[np.isfinite(everything)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
-    number = partial(_number, spread=high - low or abs(high))
+    if high - low <= NOISE * max(abs(high), 1):  # or rounding would get the whole scale of colours
+        low, high = sorted([0.9 * high, 1.1 * high]) if abs(high) > NOISE else (0.0, 1.0)
+    number = partial(_number, spread=high - low)
     if zero_line and low < 0 < high:
         scheme, scale = "RdBu", Normalize(-max(-low, high), max(-low, high))
     else:
@@ -111,7 +120,7 @@ def _draw(
         Line2D([], [], color="darkorange", linewidth=2.5, label="border of the cells above zero")
     ] * has_line
     if known.size < everything.size:
-        legend.append(Patch(color=NO_RESULT, label="no result"))
+        legend.append(Patch(color=NO_RESULT, label=missing))
     if legend:
         canvas.legend(handles=legend, loc="outside lower center", ncols=2, frameon=False)
 
@@ -138,7 +147,7 @@ def _draw_zero_line(axes: "Axes", grid: Floats) -> bool:
 
 def _number(value: float, spread: float) -> str:
     """With decimals enough to tell the cells apart."""
-    decimals = min(8, max(0, 2 - math.floor(math.log10(spread)))) if spread else 0
+    decimals = min(8, max(0, 2 - math.floor(math.log10(spread))))
     return f"{value:z,.{decimals}f}"
 
 

@@ -23,7 +23,7 @@ class Slot:
     column: int
     value: float
     top: float = 0.0
-    loops: float = 0.0  # the values of the short loops that return just under it
+    loops: float = 0.0  # the room, as a value, for the short loops that return just under it
     returns_to: "Slot | None" = None  # by such a loop
     before: list[tuple["Slot", float]] = field(default_factory=list)
     after: list[tuple["Slot", float]] = field(default_factory=list)
@@ -68,7 +68,7 @@ def lay_out(edges: Sequence[Edge], ribbon_height: float) -> Layout:
         elif _span(chains[-1]) <= 1:
             nodes[source].returns_to = nodes[target]
             nodes[source].loops += value
-            nodes[target].loops += value
+            nodes[target].loops += value + nodes[source].value / 2  # the source straddles its foot
     columns: list[list[Slot]] = [[] for _ in range(max(column_of.values()) + 1)]
     for slot in dict.fromkeys(slot for chain in chains for slot in chain):
         columns[slot.column].append(slot)

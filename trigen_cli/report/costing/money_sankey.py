@@ -10,7 +10,8 @@ from trigen_cli.costing.money import CO2
 from trigen_cli.costing.results import Formation
 from trigen_cli.report.content import Figure
 from trigen_cli.report.costing.labels import ORIGIN_TITLES, title_of
-from trigen_cli.report.sankey import Flow, Node, draw_sankey
+from trigen_cli.report.sankey import Flow, Node
+from trigen_cli.report.sankey_sites import draw_site_sankey
 from trigen_cli.report.style import BUY, DUMP, SELL, carrier_colours, device_colours
 
 if TYPE_CHECKING:
@@ -95,4 +96,10 @@ def _draw(formation: Formation, money: str, canvas: "Canvas") -> None:
         else:
             colour = (carriers if party.kind == "purchase" else devices)[party.name]
         nodes[party] = Node(title_of(party), colour)
-    draw_sankey(canvas, flows, nodes, money)
+    links: dict[Hashable, str] = {
+        Party("converter", name): f"{plant.buses[bus].carrier} links"
+        for name, converter in plant.converters.items()
+        if converter.is_link
+        for bus in converter.outputs
+    }
+    draw_site_sankey(canvas, flows, nodes, links, money)

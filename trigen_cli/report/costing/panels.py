@@ -21,15 +21,15 @@ def pages(formation: Formation, most: int) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _shape(count: int) -> tuple[int, int]:
+def panel_shape(count: int) -> tuple[int, int]:
     columns = 1 if count <= MOST_IN_ONE_COLUMN else 2
     return -(-count // columns), columns
 
 
 def panels_size(count: int, row_height: float) -> tuple[float, float]:
-    rows, columns = _shape(count)
+    rows, columns = panel_shape(count)
     return 7 + 3 * columns, 0.9 + rows * row_height
 
 
 def panel_grid(canvas: "Canvas", count: int) -> list["Axes"]:
-    return [canvas.add_subplot(*_shape(count), place + 1) for place in range(count)]
+    return [canvas.add_subplot(*panel_shape(count), place + 1) for place in range(count)]

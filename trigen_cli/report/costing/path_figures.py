@@ -119,7 +119,8 @@ def _draw(formation: Formation, name: str, window: slice, money: str, canvas: "C
     low, high = usual_range(cost_out, paths.delivered)
     # Without this margin, rounding would get the whole scale where all costs are equal.
     margin = 0.01 * max(abs(low), abs(high)) or 0.01
-    scale, colours = Normalize(low - margin, high + margin), colormaps["viridis"].with_extremes(bad=LOSS)
+    lowest = low - margin if low < 0 else max(low - margin, 0)
+    scale, colours = Normalize(lowest, high + margin), colormaps["viridis"].with_extremes(bad=LOSS)
     heights = [1, 2.2, 1, 1.8] if is_part else [1, 2.2, 1]
     panels = canvas.subplots(len(heights), height_ratios=heights)
     charging, between, discharging = panels[:3]

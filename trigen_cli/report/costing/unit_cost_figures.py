@@ -9,7 +9,7 @@ from trigen_cli.arrays import Floats, Indices
 from trigen_cli.case.timeline import Timeline
 from trigen_cli.costing.results import DemandCost, Formation, per
 from trigen_cli.report.content import Figure
-from trigen_cli.report.costing.panels import MOST_PANELS, pages, panel_grid, panels_size
+from trigen_cli.report.costing.panels import MOST_PANELS, pages, panel_grid, panel_shape, panels_size
 from trigen_cli.report.style import ACCENT, INK, LOSS, legend
 from trigen_cli.report.text import compact, shortened
 from trigen_cli.report.time_axis import edges, steps, time_axis
@@ -75,8 +75,9 @@ def _lines(formation: Formation, names: list[str], money: str, canvas: "Canvas")
             extremes = compact(np.nanmin(demand.unit_cost)), compact(np.nanmax(demand.unit_cost))
             title += " (cut off: from {} to {})".format(*extremes)
         axes.set(ylim=(min(bottom, 0), max(top, 0) + 0.05 * room), title=title, ylabel=f"{money}/kWh")
-        if name != names[-1]:
+        if name not in names[-panel_shape(len(names))[1] :]:  # another panel is below it
             axes.set_xlabel("")
+            axes.tick_params(labelbottom=False)
     legend(canvas, entries)
 
 
@@ -116,7 +117,9 @@ def _maps(formation: Formation, names: list[str], money: str, canvas: "Canvas") 
                 interpolation="nearest",
             )
             time_axis(axes, timeline)
-            axes.set(title=f"{shortened(name)}: {label}", yticks=range(0, 25, 6), facecolor=LOSS)
+            axes.set(
+                title=f"{shortened(name)}: {label}", yticks=range(0, 25, 6), ylim=(24, 0), facecolor=LOSS
+            )
             axes.grid(visible=False)
         row[0].set_ylabel("Hour of the day")
         canvas.colorbar(image, ax=row, label=f"{money}/kWh", extend="both", pad=0.01)

@@ -12,8 +12,9 @@ from trigen_cli.exergy.analysis import Analysis
 from trigen_cli.exergy.balance import Balance, draw_balance
 from trigen_cli.exergy.spans import Spans, spans_of
 from trigen_cli.report.content import Figure
-from trigen_cli.report.exergy.labels import Colours, label
+from trigen_cli.report.exergy.labels import Colours, caption
 from trigen_cli.report.exergy.stacks import (
+    MOST_BARS,
     MOST_PANELS,
     Layer,
     largest,
@@ -23,6 +24,7 @@ from trigen_cli.report.exergy.stacks import (
 )
 from trigen_cli.report.exergy.totals import process_totals
 from trigen_cli.report.sankey import Flow, Node, draw_sankey
+from trigen_cli.report.sankey_sites import draw_site_sankey
 from trigen_cli.report.style import ACCENT, BUY, DUMP, LOSS, legend
 from trigen_cli.report.text import number_text, shortened
 
@@ -40,7 +42,7 @@ def balance_figures(analysis: Analysis, colours: Colours) -> list[Figure]:
             "exergy_processes",
             "Each process's fuel, as product and irreversibility",
             partial(_processes, analysis),
-            (10, min(2 + 0.35 * len(analysis.sheet.processes), 30)),
+            (10, 2 + 0.35 * min(len(analysis.sheet.processes), MOST_BARS)),
         ),
     ]
     if len(timeline) > 1:
@@ -67,7 +69,9 @@ def _grassmann(analysis: Analysis, colours: Colours, canvas: "Canvas") -> None:
 
     def look(node: network.Node) -> Node:
         is_waste = node[0] == "flow" and sheet.flows[node[1]].kind == "waste"
-        return Node(label(sheet, node), DUMP if is_waste else colours[node] if node[0] == "product" else BUY)
+        return Node(
+            caption(sheet, node), DUMP if is_waste else colours[node] if node[0] == "product" else BUY
+        )
 
     nodes: dict[Hashable, Node] = {key(node): look(key(node)) for node in table.origins + table.destinations}
     flows = [
@@ -77,12 +81,23 @@ def _grassmann(analysis: Analysis, colours: Colours, canvas: "Canvas") -> None:
     ]
     for name, totals in process_totals(analysis.costs).items():
         flows.append(Flow(("product", name), "destroyed", totals.irreversibility, LOSS))
+        nodes["product", name] = look(("product", name))
     nodes["destroyed"] = Node("Destroyed", LOSS)
-    draw_sankey(canvas, flows, nodes, f"{sheet.amount_unit} of exergy")
+    unit = f"{sheet.amount_unit} of exergy"
+    if not sheet.is_derived:  # a slash in its names marks no site
+        draw_sankey(canvas, flows, nodes, unit)
+        return
+    links: dict[Hashable, str] = {
+        ("product", name): "links" for name in sheet.processes if f"{name}.sent" in sheet.flows
+    }
+    draw_site_sankey(canvas, flows, nodes, links, unit)
 
 
 def _processes(analysis: Analysis, canvas: "Canvas") -> None:
     totals, axes = process_totals(analysis.costs), canvas.subplots()
+    if len(totals) > MOST_BARS:
+        axes.set_title(f"The {MOST_BARS} of {len(totals)} that destroy the most")
+        totals = dict(sorted(totals.items(), key=lambda item: -item[1].irreversibility)[:MOST_BARS])
     layers = [
         Layer("Product", ACCENT, np.array([row.product for row in totals.values()])),
         Layer("Irreversibility", LOSS, np.array([row.irreversibility for row in totals.values()])),
@@ -128,7 +143,9 @@ def _over_time(analysis: Analysis, colours: Colours, spans: Spans, canvas: "Canv
     hours, unit = _scale(balance)
 
     def flows(names: list[str]) -> list[Layer]:
-        return [Layer(label(sheet, ("flow", n)), colours["flow", n], balance.flows[n] / hours) for n in names]
+        return [
+            Layer(caption(sheet, ("flow", n)), colours["flow", n], balance.flows[n] / hours) for n in names
+        ]
 
     def stores(wording: str, sign: int) -> list[Layer]:
         return [

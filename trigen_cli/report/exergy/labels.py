@@ -7,6 +7,7 @@ from trigen_cli.exergy.balance import Balance
 from trigen_cli.exergy.network import Node
 from trigen_cli.exergy.sheet import FlowSheet
 from trigen_cli.report.content import Column
+from trigen_cli.report.optimize.flows import in_words
 from trigen_cli.report.periods import period_columns
 from trigen_cli.report.style import palette
 
@@ -20,6 +21,12 @@ def label(sheet: FlowSheet, node: Node) -> str:
     if kind == "flow" and (sheet.flows[name].kind == "waste" or name in sheet.processes):
         return f"{name} ({sheet.flows[name].kind})"
     return name
+
+
+def caption(sheet: FlowSheet, node: Node) -> str:
+    """The label in a figure."""
+    words = in_words(node[1]) if sheet.is_derived and node[0] == "flow" else node[1]
+    return label(sheet, node) if words == node[1] else words
 
 
 def span_columns(balance: Balance, rows: Indices | None = None) -> list[Column]:

@@ -116,8 +116,10 @@ def _remarks(analysis: Analysis, currency: str) -> list[str]:
     ]
     if not has_money(costs):
         remarks.append("Nothing has a price or a cost per hour, so there are no money costs.")
-    elif free:
-        remarks.append(f"Taken as free, having no price: {listed(free, most=MOST_NAMED)}.")
+    else:
+        remarks.append(f"Unit costs in money are per {sheet.amount_unit} of exergy, not of energy.")
+        if free:
+            remarks.append(f"Taken as free, having no price: {listed(free, most=MOST_NAMED)}.")
     if assumed := [name for name, factor in sheet.factors.items() if factor.is_assumed]:
         remarks.append(
             f"These figures rest on assumed exergy factors for {listed(assumed)}. See the warnings."

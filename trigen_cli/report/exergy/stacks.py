@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 MOST_LAYERS = 12
+MOST_BARS = 30
 MOST_PANELS = 12
 MOST_IN_ONE_COLUMN = 3
 MOST_TICKS = 12
@@ -100,4 +101,5 @@ def stack_beside_names(axes: "Axes", names: list[str], layers: list[Layer], note
     axes.set_xlim(right=1.1 * ends.max(initial=0) or 1)
     axes.grid(False, axis="y")
     axes.grid(True, axis="x")
+    axes.locator_params(axis="x", nbins=5)
     thousands(axes.xaxis)

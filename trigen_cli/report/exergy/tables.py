@@ -13,7 +13,7 @@ from trigen_cli.report.exergy.labels import label
 from trigen_cli.report.exergy.totals import has_money, process_totals, unassigned, waste_shares
 
 UNIT_COST = "Unit exergy cost k*"
-UNIT_MONEY_COST = "Unit money cost"
+UNIT_MONEY_COST = "Money per exergy"
 
 
 def horizon_tables(analysis: Analysis, currency: str) -> list[Table]:

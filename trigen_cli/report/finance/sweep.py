@@ -85,8 +85,9 @@ def sweep_figures(points: list[SweptPoint], units: Mapping[str, str], currency: 
             Figure("sweep", title, partial(_draw_curves, varying[0], levels, results), (12, 0.8 + 2.6 * rows))
         ]
     grid = [point.point for point in points]
+    missing = {"payback": "never, or no result" if any(point.problem for point in points) else "never"}
     return [
-        heat_map(f"sweep_{key}", title, grid, values, label, zero_line=key == "npv")
+        heat_map(f"sweep_{key}", title, grid, values, label, key == "npv", missing.get(key, "no result"))
         for key, (title, label, values) in results.items()
     ]
 

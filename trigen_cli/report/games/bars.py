@@ -41,7 +41,8 @@ def bars_figure(allocation: Allocation, money: str) -> Figure:
     sizes = np.abs([split.costs for split in allocation.splits.values()]).max(axis=0)
     most = MOST_PANELS if len(methods) > 1 else MOST_BARS
     shown = sorted(np.argsort(-sizes, kind="stable")[:most].tolist())
-    title = f"Each player's {noun_of(allocation)} by {methods[0] if len(methods) == 1 else 'method'}"
+    how = f"the {methods[0]} method" if len(methods) == 1 else "method"
+    title = f"Each player's {noun_of(allocation)} by {how}"
     if len(shown) < len(names):
         title += f" (the {len(shown)} largest of {len(names)})"
     if len(methods) == 1:

@@ -191,8 +191,10 @@ def _coalitions(allocation: Allocation, money: str, plant: Plant | None) -> list
             "Profit" if game.is_profit else "Cost",
             money,
         ),
-        Column("saving", savings, "money", saving_noun(allocation).capitalize(), money),
     ]
+    if allocation.hand_back.profit:
+        columns.append(Column("in_game", game.costs_of(coalitions), "money", "In the game", money))
+    columns.append(Column("saving", savings, "money", saving_noun(allocation).capitalize(), money))
     return columns + _designs(allocation, money, plant) if plant else columns
 
 

@@ -30,7 +30,9 @@ def triangle_figures(allocation: Allocation) -> list[Figure]:
     has_shares = not np.isnan(allocation.shares(next(iter(allocation.splits.values())))).any()
     if len(allocation.players) != 3 or allocation.core is None or not has_shares:
         return []
-    finding = "the core is empty" if allocation.core.is_empty else "no coalition leaves a split in the core"
+    finding = (
+        "the core is empty" if allocation.core.is_empty else "inside the core, no coalition gains by leaving"
+    )
     title = f"Shares of the total {noun_of(allocation)}: {finding}"
     return [Figure("core", title, partial(_draw, allocation), (13.5, 6))]
 

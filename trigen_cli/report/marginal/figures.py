@@ -34,7 +34,7 @@ def marginal_figures(costs: MarginalCosts, average: Callable[[], Formation], cur
             by_carrier.setdefault(demand.carrier, []).append(demand)
     if not by_carrier:
         return []
-    title = "Cost of one more kWh, by hour" + (" and site" if plant.sites else "")
+    title = "Cost of one more kWh" + (" at each site" if plant.sites else "") + ", over time"
     figures = [
         Figure("marginal_costs", title, partial(_by_hour, costs=costs, carriers=list(by_carrier), unit=unit))
     ]

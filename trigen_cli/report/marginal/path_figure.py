@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from trigen_cli.marginal.explain import Explanation, Way
 from trigen_cli.marginal.steps import Step
 from trigen_cli.plant.parts import Plant
+from trigen_cli.report.optimize.flows import in_words
 from trigen_cli.report.periods import period_name
 from trigen_cli.report.style import ACCENT, INK, MUTED, legend
 from trigen_cli.report.text import number_text, shortened
@@ -81,7 +82,7 @@ class _Sketch:
     def _label(self, x: float, y: float, step: Step) -> None:
         """Right of the point, below any label that is there already."""
         cost = f", {number_text(step.cost, 'price')} {self._currency}" if abs(step.cost) > 1e-12 else ""
-        text = f"{shortened(step.element, 26)} {step.change_kwh:+.4f} kWh{cost}"
+        text = f"{shortened(in_words(step.element), 28)} {step.change_kwh:+.4f} kWh{cost}"
         offset = (10, -11 * self._labels[x, y] - 9 * (y % 1 == 0))
         colour = MORE if step.change_kwh > 0 else LESS
         self._axes.annotate(

@@ -50,14 +50,15 @@ def marginal_section(
             "Marginal costs by demand",
             partial(tables.overview_columns, figures, average, currency),
             "Weighted by the demand, without the periods in which one more kWh cannot be served. "
-            "Remote production is also of one of the other three kinds.",
+            "The shares say when one more kWh is made: in the same period (simultaneous), earlier (advanced) "
+            "or later (delayed); and apart from that, how often it comes through a link (remote).",
             in_terminal=len(figures) <= MOST_ROWS_IN_TERMINAL,
         )
         producers = Table(
             "marginal_producers",
             "Marginal producers",
             partial(tables.producer_columns, costs, currency),
-            "Who would serve one more kWh, where and when. A degenerate figure holds only upwards.",
+            "Who would serve one more kWh, where and when. Degenerate: one kWh less would not save the same.",
         )
         sheets = [overview, *sheets, producers]
     if values:

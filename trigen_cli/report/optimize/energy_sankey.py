@@ -8,7 +8,7 @@ import numpy as np
 
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.report.content import Figure
-from trigen_cli.report.optimize.flows import BusFlow, bus_flows, energy_unit, joint_labels
+from trigen_cli.report.optimize.flows import ENDS, BusFlow, bus_flows, energy_unit, joint_labels
 from trigen_cli.report.optimize.layers import COLOURS, OTHER_DEVICES
 from trigen_cli.report.sankey import Flow, Node, draw_sankey
 from trigen_cli.report.style import LOSS, carrier_colours, device_colours
@@ -18,13 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 MOST_DEVICES = 14  # beyond this, the sites' devices of one type and the same carriers are drawn as one
-ENDS = {
-    "demand": "{} demand",
-    "buy": "{} bought",
-    "sell": "{} sold",
-    "dump": "{} dumped",
-    "unmet": "{} unmet",
-}
 NOTE = "A device shows energy in → out: they differ by its losses, or by what it draws from the surroundings."
 
 Energies = dict[tuple[Hashable, Hashable], float]

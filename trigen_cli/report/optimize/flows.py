@@ -12,6 +12,13 @@ from trigen_cli.report.style import name_at_site
 
 Kind = Literal["demand", "device", "link", "store", "buy", "sell", "dump", "unmet"]
 WORDS = {"demand": "Demand", "buy": "Bought", "sell": "Sold", "dump": "Dumped", "unmet": "Unmet"}
+ENDS = {
+    "demand": "{} demand",
+    "buy": "{} bought",
+    "sell": "{} sold",
+    "dump": "{} dumped",
+    "unmet": "{} unmet",
+}
 TAKE_FROM_BUS = ("demand", "sell", "dump")
 IDLE_KW = 1e-6
 
@@ -56,6 +63,12 @@ def _gross_flows(operation: Operation) -> Iterator[BusFlow]:
     yield from (
         BusFlow("unmet", None, plant.demands[name].bus, power) for name, power in operation.unmet.items()
     )
+
+
+def in_words(element: str) -> str:
+    """For a figure: `buy.gas` reads "gas bought". A device's name stays."""
+    kind, _, bus = element.partition(".")
+    return ENDS[kind].format(bus) if bus and kind in ENDS else element
 
 
 def buses_by_carrier(operation: Operation) -> dict[str, list[str]]:
