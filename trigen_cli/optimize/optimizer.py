@@ -8,6 +8,7 @@ from trigen_cli.optimize.formulation import formulate
 from trigen_cli.optimize.infeasible import infeasible_error
 from trigen_cli.optimize.operation import Operation
 from trigen_cli.optimize.plain import LONG_HORIZON, sliced_start, solve_plainly
+from trigen_cli.optimize.sizing import is_lumpy
 from trigen_cli.optimize.typical_days import obstacle_to_clustering, size_on_typical_days
 from trigen_cli.plant.parts import Plant
 from trigen_cli.plant.sizes import Device
@@ -16,6 +17,8 @@ from trigen_cli.solvers.solution import Deadline, SolveOptions
 
 if TYPE_CHECKING:
     from trigen_cli.solvers.highs import Basis
+
+FAR_ABOVE_DEMAND = 1e6  # a binary within the solvers' tolerance of zero then still builds a useful size
 
 
 def optimize(
@@ -79,8 +82,20 @@ def size_caveats(devices: dict[str, Device]) -> list[str]:
     ]
 
 
+def loose_max_caveats(plant: Plant) -> list[str]:
+    """For stores: a converter's max is cut to what its flows can use, but no flow bounds a store's."""
+    stores = {name: plant.devices[name] for name in plant.stores}
+    peak = sum(demand.power.max() for demand in plant.demands.values())
+    return [
+        f"{name} has a capacity.max over a million times the peak demand, at which a solver's rounding "
+        "can hide a cheaper design. Lower it to a size that could be built."
+        for name, device in stores.items()
+        if device.choice and is_lumpy(device) and device.choice.largest > FAR_ABOVE_DEMAND * peak > 0
+    ]
+
+
 def caveats(operation: Operation) -> list[str]:
-    caveats = size_caveats(operation.plant.devices)
+    caveats = size_caveats(operation.plant.devices) + loose_max_caveats(operation.plant)
     if operation.status == "feasible":
         distance = "an unknown amount" if operation.gap is None else f"up to {100 * operation.gap:.3g} %"
         caveats.append(
