@@ -75,7 +75,7 @@ def memory(case: Path) -> None:
 
 def workers(case: Path) -> None:
     print(f"{'plant':<28}{'scenarios':>10}{'1 worker, s':>13}{'2 workers, s':>14}{'ratio':>7} (goal: 1.7)")
-    for plant, count in ((SIZING, 8), (case, 200), (SMALL_PLANT, 1000)):
+    for plant, count in ((SIZING, 20), (case, 200), (SMALL_PLANT, 1000)):
         one, two = (run_batch(plant, count, number).seconds for number in (1, 2))
         print(f"{label(plant):<28}{count:>10,}{one:>13.1f}{two:>14.1f}{one / two:>7.2f}")
 

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from tests.optimize.plants import boiler, heating
 from tests.random_plants import random_case
 from tests.support import case_of
 from trigen_cli.finance.project import Project
@@ -79,3 +80,11 @@ def test_cuts_over_several_years_reach_the_cost_of_one_program():
     for case in sizable:
         fast, joint = (Project(case, SolveOptions(solver)).appraise(case) for solver in ("highs", "cbc"))
         assert fast.npv == approx(joint.npv, abs=3e-6 * joint.baseline_cost.sum())
+
+
+def test_cutting_planes_stand_back_from_prices_near_the_solvers_tolerance():
+    device = boiler(capacity={"max": 50}, investment={"per_capacity": 1e-4})
+    case = heating([10, 20], {"boiler": device}, economics={"amortization_factor": 0.1})
+    assert size_by_cuts(build_plant(case_of(case)), HIGHS)
+    in_millions = {"prices.heat.buy": 1e-7, "prices.gas.buy": 2e-8}
+    assert size_by_cuts(build_plant(case_of(case, in_millions)), HIGHS) is None

@@ -15,6 +15,7 @@ from trigen_cli.solvers.highs import Basis, HighsSession
 from trigen_cli.solvers.parts import Parts
 from trigen_cli.solvers.slices import start_by_slices
 from trigen_cli.solvers.solution import Solution
+from trigen_cli.solvers.solve import cost_scale
 
 UNMET_KW = 1e-7
 PARTS = 13  # of a long horizon. More need fewer rounds, but make each round's master slower
@@ -57,6 +58,8 @@ class Dispatcher:
         program, layout = self.model.program, self.model.layout
         self.pairs = Pairs(program, [(self.model, 0)])
         if program.integer.any() or self.pairs.pay_to_offend().any():
+            raise NotConvexError
+        if cost_scale(program.cost) != 1:  # prices near the solver's tolerance would give false cuts
             raise NotConvexError
         limits = [limit for limit in layout.limits if limit.device in names]
         count = len(plant.timeline)

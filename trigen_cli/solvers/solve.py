@@ -31,7 +31,7 @@ def solve(
     program: Program, options: SolveOptions, repeated: bool = False, start: "Basis | None" = None
 ) -> Solution:
     options = replace(options, solver=chosen_solver(program, options, repeated))
-    scale = _cost_scale(program.cost)
+    scale = cost_scale(program.cost)
     if scale == 1:
         return _solved(program, options, start)
     solution = _solved(replace(program, cost=program.cost * scale), options, start)
@@ -44,7 +44,7 @@ def solve(
     )
 
 
-def _cost_scale(cost: Floats) -> float:
+def cost_scale(cost: Floats) -> float:
     """Solvers take costs within 1e-7 for equal, so small ones are raised, by an exact power of two."""
     sizes = np.abs(cost[cost != 0])
     if not len(sizes) or np.median(sizes) >= SMALL_COST:
