@@ -60,6 +60,7 @@ def draw_network(canvas: "Canvas", operation: Operation) -> None:
     colours = carrier_colours(bus.carrier for bus in plant.buses.values())
     parallel, drawn = Counter(frozenset(ends) for _, ends, _ in flows), Counter[frozenset[str]]()
     entries: dict[str, Any] = {}
+    taken = list(places.values())
     for name, (source, target), kwh in flows:
         pair, start, end = frozenset((source, target)), places[source], places[target]
         bend = 0.36 * (drawn[pair] - (parallel[pair] - 1) / 2) * (1 if source < target else -1)
@@ -76,8 +77,11 @@ def draw_network(canvas: "Canvas", operation: Operation) -> None:
             "patchB": boxes[target],
         }
         axes.annotate("", end, start, arrowprops=arrow, zorder=2)
-        along = 0.5 if kwh else 0.38  # idle links often cross busy ones at their middles
-        middle = start + along * (end - start + 2 * (1 - along) * bend * (end - start)[::-1] * [1, -1])
+        # Idle links often cross busy ones, so their labels take the spot furthest from all others.
+        along = np.array([[0.5]]) if kwh else np.linspace(0.2, 0.8, 13)[:, None]
+        spots = start + along * (end - start + 2 * (1 - along) * bend * (end - start)[::-1] * [1, -1])
+        middle = spots[np.linalg.norm(spots[:, None] - np.array(taken), axis=2).min(axis=1).argmax()]
+        taken.append(middle)
         text = compact(kwh / per_unit) if kwh else "unused" if plant.devices[name].capacity else "not built"
         axes.text(middle[0], middle[1], text, ha="center", va="center", size=8.5, bbox=TAG, zorder=3)
         entries[uses[name].carrier if kwh else "no flow"] = Line2D(
