@@ -51,7 +51,8 @@ def optimize(
 
         operation = size_by_cuts(plant, options, progress)
     if operation is None:
-        progress("Solving", 0, None)
+        may_take_long = len(plant.timeline) >= LONG_HORIZON and options == SolveOptions(options.solver)
+        progress("Solving (--gap or --time-limit would stop sooner)" if may_take_long else "Solving", 0, None)
         operation = solve_plainly(plant, deadline.options, repeated or start is not None, start)
     if operation is None:
         progress("Looking for the cause", 0, None)
