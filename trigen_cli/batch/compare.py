@@ -8,8 +8,9 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from trigen_cli.batch.summaries import Entry, Stages, entries
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.costing.rules import RULES
-from trigen_cli.report.batch.differences import ABSENT, Difference, Verdict, is_number
+from trigen_cli.report.batch.differences import ABSENT, Difference, Verdict
 from trigen_cli.report.fingerprint import is_same_dispatch
 from trigen_cli.solvers.solution import PROVEN_GAP
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from trigen_cli.arrays import Floats, Indices
 from trigen_cli.batch.scenarios import Scenario
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.case.sweeps import shown
-from trigen_cli.report.batch.differences import is_number
 
 SMALLEST_GROUP = 8  # fewer do not repay the extra solve
 

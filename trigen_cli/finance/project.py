@@ -13,7 +13,7 @@ from trigen_cli.finance.terms import terms_of
 from trigen_cli.finance.year import Year, horizons_a_year
 from trigen_cli.optimize.infeasible import infeasible_error
 from trigen_cli.optimize.operation import Operation
-from trigen_cli.optimize.optimizer import loose_max_caveats, optimize, size_caveats
+from trigen_cli.optimize.optimizer import gap_in_words, loose_max_caveats, optimize, size_caveats
 from trigen_cli.optimize.plain import solve_plainly
 from trigen_cli.optimize.typical_days import obstacle_to_clustering, size_on_typical_days
 from trigen_cli.plant.build import build_baseline, build_devices, build_plant, escalated
@@ -63,8 +63,7 @@ class Project:
         gap = choice.gap if all(year.is_proven for year in (*runs, *baseline)) else None
         status = "feasible" if gap is None else status_at(gap)
         if status == "feasible":
-            distance = "an unknown amount" if gap is None else f"up to {100 * gap:.3g} %"
-            notes.append(f"The optimum is not proven: the present costs may be {distance} too high.")
+            notes.append(f"The optimum is not proven: the present costs may be {gap_in_words(gap)} too high.")
         repeats = terms.years // self.price_years
         warnings = (*notes, *size_caveats(built), *loose_max_caveats(priced))
         return Appraisal(

@@ -15,11 +15,10 @@ def store_sums(model: Model, width: int) -> sparse.csc_array:
     Levels follow from these. Watching them all would take periods² entries for a seasonal store.
     """
     timeline, levels = model.plant.timeline, model.layout.level
-    gains = []
-    for name, store in model.plant.stores.items():
-        before = levels[name][timeline.previous]
-        before[timeline.first] = model.layout.opening[name]
-        gains.append(Linear.of(levels[name]) + Linear.of(before, -store.retention))
+    gains = [
+        Linear.of(levels[name]) + Linear.of(model.layout.level_before[name], -store.retention)
+        for name, store in model.plant.stores.items()
+    ]
     closing = [Linear.of(levels[name][timeline.last]) for name in model.plant.stores]
     return sparse.vstack(
         [as_matrix(gains, len(timeline), width), as_matrix(closing, len(timeline.last), width)], "csc"

@@ -133,8 +133,7 @@ class SizeSearch:
         return design
 
     def _master(self) -> Program:
-        builder, cuts = Builder(self.choices), self.costs.cuts
-        weights = self.weights
+        builder, cuts, weights = Builder(self.choices), self.costs.cuts, self.weights
         by_size = np.einsum("y,cyps->cps", weights, np.array([cut.slopes for cut in cuts]))
         by_seam = np.einsum("y,cyps->cpys", weights, np.array([cut.seam_slopes for cut in cuts]))
         slopes = np.concatenate([by_size, by_seam.reshape(*by_size.shape[:2], len(self.seams))], axis=2)

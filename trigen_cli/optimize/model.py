@@ -64,7 +64,7 @@ class Layout:
     outputs: dict[str, dict[str, Linear]] = field(default_factory=dict)
     running: dict[str, Linear] = field(default_factory=dict)  # by switched converter: units that are on
     level: dict[str, Indices] = field(default_factory=dict)  # by store: kWh at the period's end
-    opening: dict[str, Indices] = field(default_factory=dict)  # by store: the level before each cycle
+    level_before: dict[str, Indices] = field(default_factory=dict)  # by store: kWh at the period's start
     store_output: dict[str, Linear] = field(
         default_factory=dict
     )  # by store: discharge less charge, at the bus

@@ -40,18 +40,13 @@ def optimize(
             notes.append(
                 "No design from typical days served the whole horizon, so the sizes were chosen on all of it."
             )
-    deadline = Deadline(options)
-    if (
-        operation is None
-        and options.solver != "cbc"
-        and plant.undecided
-        and len(plant.timeline) >= LONG_HORIZON
-    ):
+    deadline, is_long = Deadline(options), len(plant.timeline) >= LONG_HORIZON
+    if operation is None and options.solver != "cbc" and plant.undecided and is_long:
         from trigen_cli.optimize.fast_sizing import size_by_cuts
 
         operation = size_by_cuts(plant, options, progress)
     if operation is None:
-        may_take_long = len(plant.timeline) >= LONG_HORIZON and options == SolveOptions(options.solver)
+        may_take_long = is_long and options == SolveOptions(options.solver)
         progress("Solving (--gap or --time-limit would stop sooner)" if may_take_long else "Solving", 0, None)
         operation = solve_plainly(plant, deadline.options, repeated or start is not None, start)
     if operation is None:
@@ -95,10 +90,14 @@ def loose_max_caveats(plant: Plant) -> list[str]:
     ]
 
 
+def gap_in_words(gap: float | None) -> str:
+    return "an unknown amount" if gap is None else f"up to {100 * gap:.3g} %"
+
+
 def caveats(operation: Operation) -> list[str]:
     caveats = size_caveats(operation.plant.devices) + loose_max_caveats(operation.plant)
     if operation.status == "feasible":
-        distance = "an unknown amount" if operation.gap is None else f"up to {100 * operation.gap:.3g} %"
+        distance = gap_in_words(operation.gap)
         caveats.append(
             f"The solver stopped before it had proven the optimum, which may be {distance} cheaper."
         )

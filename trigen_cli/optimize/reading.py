@@ -124,9 +124,7 @@ def _converter_run(model: Model, values: Floats, converter: Converter) -> Conver
 
 def _store_run(model: Model, values: Floats, store: Store) -> StoreRun:
     layout, timeline = model.layout, model.plant.timeline
-    level = values[layout.level[store.name]]
-    before = level[timeline.previous]
-    before[timeline.first] = values[layout.opening[store.name]]
+    level, before = values[layout.level[store.name]], values[layout.level_before[store.name]]
     output = layout.store_output[store.name].at(values)
     output[np.abs(output) <= IDLE_KW + 1e-12 * level / timeline.hours] = 0
     charge, discharge = np.maximum(-output, 0), np.maximum(output, 0)

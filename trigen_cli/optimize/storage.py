@@ -20,8 +20,7 @@ def add_stores(draft: Draft) -> None:
             opening = _close_cycles(draft, store, level)
         else:
             opening = _chain_days(draft, store, level, timeline.day_sequence)
-        layout.opening[name] = opening
-        before = level[timeline.previous]
+        before = layout.level_before[name] = level[timeline.previous]
         before[timeline.first] = opening
         drawn = Linear.of(before, store.retention / timeline.hours) + Linear.of(level, -1 / timeline.hours)
         # Without conversion losses or limits, the change of level is the flow: half the columns and no rows.

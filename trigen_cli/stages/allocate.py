@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from trigen_cli.arrays import Floats
 from trigen_cli.case.loader import Case
-from trigen_cli.case.problems import suggest
 from trigen_cli.errors import InputError, OutputError
 from trigen_cli.games.allocation import Allocation, judged_with, played
 from trigen_cli.games.classic import split_by
@@ -27,6 +26,7 @@ from trigen_cli.games.shapley import Sampling
 from trigen_cli.report.content import Section
 from trigen_cli.report.games.section import allocation_section
 from trigen_cli.stages.costing import RULES, allocate_by_rules
+from trigen_cli.stages.registry import check_choice
 from trigen_cli.stages.study import Study
 from trigen_cli.stages.whole_plant import WholePlant, whole_plant
 from trigen_cli.workers.store import ResultStore
@@ -68,8 +68,7 @@ def _methods_meant(asked: Sequence[str], case: Case) -> list[str]:
     every = [name for name in METHODS if not (case.spec.game and name in NEED_A_PLANT)]
     names = []
     for name in asked or ["discount" if _has_demands(case) else "all"]:
-        if name not in (*METHODS, "all"):
-            raise InputError(f"{name} is no method. {suggest(name, [*METHODS, 'all'])}")
+        check_choice("method", name, [*METHODS, "all"])
         names += every if name == "all" else [name]
     return list(dict.fromkeys(names))
 

@@ -107,8 +107,16 @@ def as_list(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
 
 
+def one_or_more(item: Any) -> BeforeValidator:
+    return BeforeValidator(as_list, json_schema_input_type=list[item] | item)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 def _as_name(given: Any) -> Any:
-    if isinstance(given, int | float) and not isinstance(given, bool):
+    if is_number(given):
         return str(given)
     if isinstance(given, str) and not given.strip():
         raise ValueError("is empty. Give a name.")
@@ -134,4 +142,4 @@ PositiveShare = Annotated[float, _number(POSITIVE_SHARE)]
 Efficiency = Annotated[float, _number(EFFICIENCY)]
 YearlyRate = Annotated[float, _number(Range(low=-0.99, high=1, is_fraction=True))]
 Name = Annotated[str, BeforeValidator(_as_name)]
-Names = Annotated[list[Name], BeforeValidator(as_list, json_schema_input_type=list[str] | str)]
+Names = Annotated[list[Name], one_or_more(str)]

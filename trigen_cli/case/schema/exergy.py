@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from trigen_cli.case.schema.base import (
     NON_NEGATIVE,
@@ -14,7 +14,7 @@ from trigen_cli.case.schema.base import (
     Positive,
     Range,
     Section,
-    as_list,
+    one_or_more,
     show,
 )
 from trigen_cli.case.schema.values import (
@@ -166,8 +166,8 @@ class Tank(Section):
     """A tank of liquid, whose layers give the exergy that it holds."""
 
     noun = "a tank"
-    layers: Annotated[list[Layer], BeforeValidator(as_list, json_schema_input_type=list[Layer] | Layer)] = (
-        Field(min_length=1, description="One, for a mixed tank.")
+    layers: Annotated[list[Layer], one_or_more(Layer)] = Field(
+        min_length=1, description="One, for a mixed tank."
     )
     cp: Positive = Field(WATER_CP, description="Specific heat in kJ/(kg K). Default: water's.")
 

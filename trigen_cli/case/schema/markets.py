@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from trigen_cli.case.schema.base import (
     Name,
@@ -13,7 +13,7 @@ from trigen_cli.case.schema.base import (
     Section,
     Share,
     YearlyRate,
-    as_list,
+    one_or_more,
 )
 from trigen_cli.case.schema.time import Months, When
 from trigen_cli.case.schema.values import FactorValue, PowerValue, PriceValue, TemperatureValue
@@ -138,12 +138,10 @@ class Tariff(Section):
     """Charges on top of `prices`. Each bus of the carrier is one meter."""
 
     noun = "a tariff"
-    energy: Annotated[
-        list[EnergyBand], BeforeValidator(as_list, json_schema_input_type=list[EnergyBand] | EnergyBand)
-    ] = Field([], description="Time-of-use bands.")
-    demand: Annotated[
-        list[DemandCharge], BeforeValidator(as_list, json_schema_input_type=list[DemandCharge] | DemandCharge)
-    ] = Field([], description="Demand charges; all that match are paid.")
+    energy: Annotated[list[EnergyBand], one_or_more(EnergyBand)] = Field([], description="Time-of-use bands.")
+    demand: Annotated[list[DemandCharge], one_or_more(DemandCharge)] = Field(
+        [], description="Demand charges; all that match are paid."
+    )
     fixed_per_month: NonNegative = Field(0.0, description="Paid in full for each month of the horizon.")
     fixed_per_day: NonNegative = Field(0.0, description="Paid for each 24 hours of the horizon.")
     minimum_per_month: NonNegative = Field(0.0, description="Least bill for a month, before sales.")

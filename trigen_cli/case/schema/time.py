@@ -4,10 +4,10 @@ import re
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from trigen_cli.case.limits import MAX_PERIODS
-from trigen_cli.case.schema.base import Positive, Section, as_list, show
+from trigen_cli.case.schema.base import Positive, Section, is_number, one_or_more, show
 
 HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -25,7 +25,7 @@ def _parse_duration(given: Any) -> float:
 
 
 def _parse_hours(given: Any) -> float:
-    is_bare_number = isinstance(given, int | float) and not isinstance(given, bool)
+    is_bare_number = is_number(given)
     if is_bare_number and given == 0:
         return 0.0
     return _parse_duration(f"{given}h" if is_bare_number else given)
@@ -65,19 +65,15 @@ def _parse_window(given: Any) -> tuple[int, int]:
     raise ValueError(f'must be a window such as "09:00-21:00" or "22:00-06:00", not {show(given)}.')
 
 
-def _one_or_more(item: Any) -> BeforeValidator:
-    return BeforeValidator(as_list, json_schema_input_type=list[item] | item)
-
-
 Duration = Annotated[float, PlainValidator(_parse_duration, json_schema_input_type=str)]
 Hours = Annotated[float, PlainValidator(_parse_hours, json_schema_input_type=float | str)]
 Moment = Annotated[datetime, PlainValidator(_parse_moment, json_schema_input_type=str)]
 Date = Annotated[date, PlainValidator(lambda given: _parse_moment(given).date(), json_schema_input_type=str)]
 Month = Annotated[int, PlainValidator(_parse_month, json_schema_input_type=int | str)]
-Months = Annotated[list[Month], Field(min_length=1), _one_or_more(int | str)]
-Days = Annotated[list[Annotated[str, PlainValidator(_parse_day)]], Field(min_length=1), _one_or_more(str)]
+Months = Annotated[list[Month], Field(min_length=1), one_or_more(int | str)]
+Days = Annotated[list[Annotated[str, PlainValidator(_parse_day)]], Field(min_length=1), one_or_more(str)]
 Windows = Annotated[
-    list[Annotated[tuple[int, int], PlainValidator(_parse_window)]], Field(min_length=1), _one_or_more(str)
+    list[Annotated[tuple[int, int], PlainValidator(_parse_window)]], Field(min_length=1), one_or_more(str)
 ]
 
 
@@ -94,7 +90,7 @@ class Time(Section):
     """The periods. The horizon is as long as the series."""
 
     noun = "time"
-    step: Annotated[list[Duration], Field(min_length=1), _one_or_more(str)] | None = Field(
+    step: Annotated[list[Duration], Field(min_length=1), one_or_more(str)] | None = Field(
         None, description="`15min`, `2h`, or a list that repeats. Default: the table's stamps, else `1h`."
     )
     start: Moment | None = Field(None, description="When the first period starts, if no table says so.")

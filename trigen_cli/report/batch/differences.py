@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.etree import ElementTree
 
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.report.text import printable, shortened
 
 MOST_ROWS = 25  # of one result, in the terminal
@@ -39,10 +40,6 @@ class Verdict:
     @property
     def is_same(self) -> bool:
         return not (self.absence or self.differences)
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def comparison_text(verdicts: list[Verdict]) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.case.sweeps import shown
 from trigen_cli.report.batch.measures import TOTAL_COST
 from trigen_cli.report.batch.rows import Origin, Row
@@ -142,7 +143,7 @@ def _draw_tornado(found: Sequence[Swing], centre: Row, key: str, label: str, can
 
 def _draw_lines(rows: Sequence[Row], swept: str, key: str, label: str, canvas: "Canvas") -> None:
     axes, levels = canvas.subplots(), _levels(rows, swept)
-    is_numeric = all(type(level) in (int, float) for level in levels)
+    is_numeric = all(map(is_number, levels))
     place_of = {shown(level): level if is_numeric else index for index, level in enumerate(levels)}
     lines: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for row in rows:

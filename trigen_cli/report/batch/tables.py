@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.case.sweeps import shown
 from trigen_cli.report.batch.measures import MEASURES, TOTAL_COST, measure_of
 from trigen_cli.report.batch.rows import Row
@@ -92,4 +93,4 @@ def _input(row: Row, key: str) -> Any:
     else:
         is_touched = any(key.startswith(f"{other}.") or other.startswith(f"{key}.") for other in changes)
         value = None if is_touched else row.origin.base_values.get(key)
-    return value if value is None or type(value) in (int, float) else shown(value)
+    return value if value is None or is_number(value) else shown(value)

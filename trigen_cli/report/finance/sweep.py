@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.case.sweeps import shown
 from trigen_cli.finance.sweep import SweptPoint
 from trigen_cli.report import style
@@ -18,10 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 Results = list[float | None]
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _devices(points: list[SweptPoint]) -> list[str]:
@@ -38,7 +35,7 @@ def sweep_table(points: list[SweptPoint], units: Mapping[str, str], currency: st
         keys = []
         for key in points[0].point:
             values = [point.point[key] for point in points]
-            keys.append(Column(key, values if all(map(_is_number, values)) else list(map(shown, values))))
+            keys.append(Column(key, values if all(map(is_number, values)) else list(map(shown, values))))
         sizes = [
             Column(f"capacity.{name}", _sizes(points, name), "amount", name, units.get(name))
             for name in _devices(points)
@@ -96,7 +93,7 @@ def _draw_curves(
     key: str, levels: list[Any], results: dict[str, tuple[str, str, Results]], canvas: "Canvas"
 ) -> None:
     panels = canvas.subplots(-(-len(results) // 3), 3, squeeze=False).ravel()
-    is_scale = all(map(_is_number, levels))
+    is_scale = all(map(is_number, levels))
     order = np.argsort(levels) if is_scale else np.arange(len(levels))
     places = np.array(levels)[order] if is_scale else order
     for axes, (name, (title, label, values)) in zip(panels, results.items(), strict=False):

@@ -13,6 +13,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
+from trigen_cli.case.schema.base import is_number
 from trigen_cli.report.content import Column, Style
 from trigen_cli.report.style import ACCENT, MUTED
 from trigen_cli.report.text import number_text, printable
@@ -52,7 +53,7 @@ def cell_value(value: Any) -> Any:
     """What Excel can hold: a finite number, a date, or text."""
     if value is None or isinstance(value, date):
         return value
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+    if is_number(value) and math.isfinite(value):
         return value
     text = number_text(value)
     return (text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 1] + "…") or None
